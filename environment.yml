@@ -10,8 +10,10 @@ dependencies:
   - matplotlib>=3.10
   - pillow>=10
   - joblib>=1.5
+  - cloudpickle>=3
+  - cmaes>=0.11
   - tqdm>=4.66
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7
   - jupyterlab>=4.7
   - papermill>=2.7
   - pytest>=9
@@ -20,5 +22,6 @@ dependencies:
   - pip
   - pip:
       - optproblems>=1.3
+      - ioh>=0.3.18
       - playwright>=1.50
       - -e .

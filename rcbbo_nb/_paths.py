@@ -7,3 +7,10 @@ _COURSE = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.
 
 DATA = _COURSE / "data"
 NOTEBOOKS = _COURSE / "notebooks"
+
+
+def damaged(path: Path, fault: Exception) -> ValueError:
+    return ValueError(
+        f"Cannot read the shipped file {path} ({str(fault).strip()}). Was it saved from a "
+        "spreadsheet? Restore it with `git restore data` in a clone, or install rcbbo-nb again."
+    )

@@ -1,12 +1,13 @@
 import tracemalloc
 
+import ioh
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds
 
-from rcbbo_nb import ALGORITHMS, benchmark, minimize
+from rcbbo_nb import ALGORITHMS, benchmark, minimize, plain
 
 BOX = [(-5, 5), (-2, 3)]
 
@@ -238,3 +239,87 @@ def test_huge_sizes_are_refused_before_memory_is_taken(options):
 def test_memory_grows_only_by_the_history():
     short, long = (peak_bytes(lambda n=n: run(max_nffes=n, vectorized=True)) for n in (4e3, 2e4))
     assert long - short < 1600 * 40
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [([-5, -5], [5, 5]), ((-5, -5), (5, 5)), ([1, 0], [2, 5]), ([0, 0, 0], [1, 1, 1])],
+)
+def test_lower_and_upper_in_place_of_pairs_is_refused(bounds):
+    with pytest.raises(ValueError, match=r"zip\(lower, upper\)"):
+        run(bounds=bounds)
+
+
+@pytest.mark.parametrize(
+    "bounds", [([0, 1], [5, 9]), [[0, 0], [5, 9]], [[-5, -5], [5, 5]], np.array([[0, 0], [1, 1]])]
+)
+def test_bounds_that_could_be_meant_either_way_get_a_warning(bounds):
+    with pytest.warns(UserWarning, match=r"zip\(lower, upper\)"):
+        run(bounds=bounds)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        [(0, 1), (5, 9)],
+        [[-5, 10], [0, 15]],
+        ((0, 1), (5, 9)),
+        ([-5, 5], [-5, 5]),
+        Bounds([0, 1], [0, 1]),
+    ],
+)
+def test_ordinary_bounds_get_none(bounds):
+    assert run(bounds=bounds).success
+
+
+def test_scipys_older_callbacks_get_the_point():
+    seen = []
+    result = run(callback=lambda xk, convergence=None: seen.append(xk))
+    run(callback=lambda xk: seen.append(xk))
+    assert all(type(x) is np.ndarray for x in seen) and np.array_equal(seen[-1], result.x)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "cure"),
+    [
+        ("maximize", "-f"),
+        ("minmax", "-f"),
+        ("epoch", "max_nffes"),
+        ("n_gen", "max_nffes"),
+        ("iters", "max_nffes"),
+        ("n_particles", "pop_size"),
+        ("p_m", "m_max"),
+        ("xl", "zip"),
+        ("random_state", "seed"),
+        ("step_size", "Did you mean step_scale"),
+    ],
+)
+def test_other_libraries_keywords_say_what_to_write(keyword, cure):
+    with pytest.raises(TypeError, match=cure):
+        run(**{keyword: 1})
+
+
+@pytest.mark.parametrize("algorithm", ["RCBBO-G", "CEP", plain.rcbbo])
+@pytest.mark.parametrize("after", [0, 3, 57])
+def test_ctrl_c_carries_the_best_point_so_far(after, algorithm):
+    seen = []
+
+    def slow(x):
+        if len(seen) == after:
+            raise KeyboardInterrupt
+        seen.append(sphere(x))
+        return seen[-1]
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        run(slow, algorithm=algorithm)
+    result = caught.value.result
+    assert (result.fun, result.nfev, result.success) == (min(seen, default=np.inf), after, False)
+    assert not after or sphere(result.x) == result.fun
+    assert ".result" in caught.value.__notes__[0] and (result.history_nfev <= after).all()
+
+
+def test_an_ioh_problem_counts_what_we_count():
+    problem = ioh.get_problem("Rastrigin", 1, 4)
+    result = run(problem, problem.bounds)
+    assert (problem.state.evaluations, problem.state.current_best.y) == (result.nfev, result.fun)

@@ -2,6 +2,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from chances import assert_counts_fit
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -17,14 +18,6 @@ from rcbbo_nb.algorithms.supply import Supply
 @pytest.fixture
 def rng():
     return np.random.default_rng(2010)
-
-
-def assert_counts_fit(observed, chances):
-    observed, chances = np.ravel(observed), np.ravel(chances)
-    possible = chances > 0
-    assert not observed[~possible].any()
-    expected = observed.sum() * chances[possible] / chances.sum()
-    assert stats.chisquare(observed[possible], expected).pvalue > 1e-3
 
 
 def test_rates_by_hand():

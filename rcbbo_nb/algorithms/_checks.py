@@ -1,8 +1,10 @@
 """Argument checks whose messages name the argument and what is allowed."""
 
+import inspect
 import math
 import numbers
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -59,6 +61,76 @@ def one_of(name: str, value: Any, allowed: Collection[str]) -> str:
     if isinstance(value, str) and value in allowed:
         return value
     raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")
+
+
+def true_or_false(name: str, value: Any) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, not {value!r}.")
+
+
+def name_of(function: Any) -> str:
+    """What to call a user's function in a message."""
+    function = getattr(function, "func", function) if isinstance(function, partial) else function
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def accepts(function: Any, *args: Any, **keywords: Any) -> bool:
+    """Whether a call would fit the signature. Some built-ins have none, and pass."""
+    try:
+        inspect.signature(function).bind(*args, **keywords)
+    except ValueError:
+        return True
+    except TypeError:
+        return False
+    return True
+
+
+def name_or_function(name: str, value: Any, allowed: Collection[str], *parameters: str) -> Any:
+    form = f"a function of ({', '.join(parameters)})"
+    if callable(value):
+        if accepts(value, *parameters):
+            return value
+        raise TypeError(f"{name}={name_of(value)} must be {form}.")
+    if isinstance(value, str) and value in allowed:
+        return value
+    raise ValueError(
+        f"{name} must be one of {', '.join(map(repr, allowed))} or {form}, not {value!r:.60}."
+    )
+
+
+def real_array(value: Any) -> np.ndarray | None:
+    """What a user's function returned, as floats; None if it is not real numbers."""
+    if isinstance(value, tuple):  # usually (value, gradient), or a stray comma
+        return None
+    if np.ma.isMaskedArray(value) and value.dtype.kind in "biuf":
+        return np.ma.filled(value.astype(float), np.nan)
+    try:
+        array = np.asarray(value)
+    except ValueError:  # ragged
+        return None
+    return array.astype(float, copy=False) if array.dtype.kind in "biuf" else None
+
+
+def describe(value: Any) -> str:
+    if value is None:
+        return "None (is a return statement missing?)"
+    if isinstance(value, np.ndarray):
+        return f"an array of shape {value.shape} and type {value.dtype}"
+    return f"the {type(value).__name__} {value!r:.60}"
+
+
+def finite_array(source: str, returned: Any, size: int) -> np.ndarray:
+    """Check that a user's operator, named in `source`, returned `size` finite numbers."""
+    values = real_array(returned)
+    if values is None or values.shape != (size,):
+        raise ValueError(
+            f"{source} must be an array of shape ({size},), but is {describe(returned)}."
+        )
+    if not np.isfinite(values).all():
+        bad = "NaN" if np.isnan(values).any() else "an infinite value"
+        raise ValueError(f"{source} must be finite, but holds {bad}.")
+    return values
 
 
 def generations_within(max_nffes: Any, pop_size: int, dimension: int) -> int:

@@ -5,9 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _checks, migration, mutation, rates
-from .base import Algorithm, Evaluate, Generation, best_first
+from . import _checks, migration, mutation, selection
+from .base import Algorithm, Evaluate, Generation
 from .box import Box
+from .mutation import Step
+from .rates import (
+    CURVES,
+    Curve,
+    _evolving_probabilities,
+    _rates_on,
+    _settled_probabilities,
+    _stretched,
+    migration_rates,
+    mutation_rates,
+    species_counts,
+)
 from .selection import clear_duplicates, replace_worst
 
 Operator = Callable[[np.ndarray], np.ndarray]  # ranked population -> new population
@@ -20,35 +32,74 @@ class Biogeography(Algorithm):
     m_max: float = 0.005
     max_immigration: float = 1.0  # I
     max_emigration: float = 1.0  # E
-    mutation: str = "gaussian"
+    mutation: str | Step = "gaussian"
     step_scale: float | tuple[float, ...] = 1.0
     levy_alpha: float = 0.8
     migration_rule: str = "per-variable"
     mutation_rule: str = "per-variable"
+    rates: str | Curve = "linear"
+    blend: float = 0.0
+    fewest_species: int = 0  # the worst habitat's
+    stretch_immigration: bool = False
+    probabilities: str = "steady"
+    boundary: str = "reflect"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check("m_max", _checks.number_within, 0, 1)
         self._check("max_immigration", _checks.number_within, 1e-6, 1)
         self._check("max_emigration", _checks.number_within, 1e-6, 1)
-        self._check("mutation", _checks.one_of, ["uniform", "gaussian", "cauchy", "levy"])
+        kinds = ["uniform", "gaussian", "cauchy", "levy"]
+        self._check("mutation", _checks.name_or_function, kinds, "rng", "size")
         self._check("step_scale", _checks.step_lengths)
         self._check("levy_alpha", _checks.number_within, 0.1, 2)
         self._check("migration_rule", _checks.one_of, ["per-variable", "literal", "scattered"])
         self._check("mutation_rule", _checks.one_of, ["per-variable", "literal"])
+        self._check("rates", _checks.name_or_function, CURVES, "share")
+        self._check("blend", _checks.number_within, 0, 1)
+        self._check("fewest_species", _checks.whole_number, 0, 1)
+        self._check("stretch_immigration", _checks.true_or_false)
+        self._check("probabilities", _checks.one_of, ["steady", "evolving"])
+        self._check("boundary", _checks.one_of, ["reflect", "redraw"])
+
+    @property
+    def _has_printed_rates(self) -> bool:
+        """Then the wheel and the steady state have closed forms."""
+        return self.rates == "linear" and self.fewest_species == 0
+
+    def _rates(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each rank's lambda and mu, before any stretching."""
+        if self._has_printed_rates:
+            return migration_rates(self.pop_size, self.max_immigration, self.max_emigration)
+        shares = (species_counts(self.pop_size) + self.fewest_species) / self.pop_size
+        lam, mu = _rates_on(self.rates, shares)
+        return self.max_immigration * lam, self.max_emigration * mu
 
     def _migration(self, box: Box, rng: np.random.Generator) -> Operator:
-        lam, mu = rates.migration_rates(self.pop_size, self.max_immigration, self.max_emigration)
-        if self.migration_rule == "per-variable":
-            plans = migration.plan_migrations(lam, box.dimension, rng)
-            return lambda points: migration.migrate(points, next(plans))
-        keep_position = self.migration_rule == "literal"
-        return lambda points: migration.migrate_literally(points, lam, mu, rng, keep_position)
+        lam, mu = self._rates()
+        lam = _stretched(lam) if self.stretch_immigration else lam
+        wheel = None if self._has_printed_rates and not self.stretch_immigration else mu
+        plans = migration.plan_migrations(lam, box.dimension, rng, wheel)
+
+        def copy(points: np.ndarray) -> np.ndarray:
+            if self.migration_rule == "per-variable":
+                return migration.migrate(points, next(plans))
+            keep_position = self.migration_rule == "literal"
+            return migration.migrate_literally(points, lam, mu, rng, keep_position)
+
+        if self.blend:
+            return lambda points: migration._blended(points, copy(points), self.blend)
+        return copy
 
     def _mutation(self, box: Box, rng: np.random.Generator) -> Operator:
-        m = rates.mutation_rates(
-            self.pop_size, self.m_max, self.max_immigration, self.max_emigration
-        )
+        n, evolving = self.pop_size, None
+        if self.probabilities == "evolving":
+            m, evolving = np.full(n, self.m_max), _evolving_probabilities(*self._rates())
+        elif self._has_printed_rates:
+            m = mutation_rates(n, self.m_max, self.max_immigration, self.max_emigration)
+        else:
+            p = _settled_probabilities(*self._rates())
+            m = self.m_max * (1 - p / p.max())  # Eq. 4
         scale = _checks.per_variable("step_scale", self.step_scale, box.dimension)
 
         def draw(columns: np.ndarray) -> np.ndarray:
@@ -58,9 +109,11 @@ class Biogeography(Algorithm):
             return scale[columns] * steps
 
         literal = self.mutation_rule == "literal"
-        plans = mutation.plan_mutations(m, box.dimension, draw, rng, literal)
+        plans = mutation.plan_mutations(m, box.dimension, draw, rng, literal, evolving)
         if self.mutation == "uniform":
             return lambda points: mutation.set_sites(points, *next(plans))
+        if self.boundary == "redraw":
+            return lambda points: mutation._step_or_redraw(points, *next(plans), box, rng)
         return lambda points: mutation.step_sites(points, *next(plans), box)
 
 
@@ -74,35 +127,66 @@ class BBO(Biogeography):
 
     elites: int = 2
     duplicates: str = "stale"
+    elite_replaces: str = "worst"
+    ties: str = "stable"
+    spared_duplicate: str = "best"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check("elites", _checks.whole_number, 0)
         self._check("duplicates", _checks.one_of, ["stale", "fresh", "keep"])
+        self._check("elite_replaces", _checks.one_of, ["worst", "random"])
+        self._check("ties", _checks.one_of, ["stable", "random"])
+        self._check("spared_duplicate", _checks.one_of, ["best", "first-stored"])
         if self.pop_size <= self.elites:
             raise ValueError(
                 f"pop_size={self.pop_size} leaves no room beside elites={self.elites}: "
                 f"pop_size must be at least {self.elites + 1}, or elites smaller."
             )
 
+    def _restore_elites(
+        self, points: np.ndarray, costs: np.ndarray, old: Generation, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        if self.elite_replaces == "random":
+            chosen = rng.permutation(self.pop_size)[: self.elites].tolist()
+            return selection._replace_chosen(points, costs, old, chosen)
+        return (
+            replace_worst(points, old.points, self.elites),
+            replace_worst(costs, old.costs, self.elites),
+        )
+
     def generations(
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
         migrate, mutate = self._migration(box, rng), self._mutation(box, rng)
+        # Rows are kept best first; `places` follows where each would lie in an unsorted array.
+        places = np.arange(self.pop_size) if self.spared_duplicate == "first-stored" else None
+
+        def ranked(points: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            nonlocal places
+            luck = rng.random(len(costs)) if self.ties == "random" else None
+            order = selection._ranking(costs, luck)
+            places = None if places is None else places[order]
+            return points.take(order, axis=0), costs[order]
+
         points = box.sample(self.pop_size, rng)
         costs = evaluate(points)
+        # Only these two rules ask how the children rank.
+        sorts_children = self.elite_replaces == "worst" or self.spared_duplicate == "best"
         phases: dict[str, np.ndarray] = {}
         while True:
-            parents, parent_costs = best_first(points, costs)
-            yield Generation(parents, parent_costs, phases)
+            parents = Generation(*ranked(points, costs), phases)
+            yield parents
 
-            migrated = migrate(parents)
-            mutated = mutate(migrated)
-            trials = clear_duplicates(mutated, box, rng) if self.duplicates == "fresh" else mutated
-            points, costs = best_first(trials, evaluate(trials))
-            selected = replace_worst(points, parents, self.elites)
-            costs = replace_worst(costs, parent_costs, self.elites)
-            points = (
-                clear_duplicates(selected, box, rng) if self.duplicates == "stale" else selected
-            )
+            migrated = migrate(parents.points)
+            points = mutated = mutate(migrated)
+            if self.duplicates == "fresh":
+                points = clear_duplicates(points, box, rng, places)
+            costs = evaluate(points)
+            if sorts_children:
+                points, costs = ranked(points, costs)
+            selected, costs = self._restore_elites(points, costs, parents, rng)
+            points = selected
+            if self.duplicates == "stale":
+                points = clear_duplicates(points, box, rng, places)
             phases = dict(migrated=migrated, mutated=mutated, selected=selected, cleared=points)

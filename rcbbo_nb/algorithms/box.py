@@ -1,13 +1,14 @@
 """The search box: drawing points in it (Eq. 11) and keeping them there (Eq. 12)."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds
 
 from ._checks import MAX_POPULATION_VALUES
 
 _LARGEST_BOUND = 1e300  # leaves room to compute twice the width
+_FROM_CORNERS = " If you have (lower, upper), write bounds=list(zip(lower, upper))."
 
 
 class Box(NamedTuple):
@@ -53,10 +54,12 @@ def _fold(x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
 
 
 def as_box(bounds: Any) -> Box:
-    """Read (low, high) pairs, a (D, 2) array or a scipy.optimize.Bounds."""
+    """Read (low, high) pairs, a (D, 2) array, or any object with `lb` and `ub`."""
+    if isinstance(bounds, Box):
+        return bounds
     wanted = "bounds must hold one (low, high) pair of numbers per variable, like [(-5, 5)] * 3"
     try:
-        if isinstance(bounds, Bounds):
+        if corners := hasattr(bounds, "lb") and hasattr(bounds, "ub"):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
         pairs = np.asarray(bounds if hasattr(bounds, "__len__") else list(bounds))
         if pairs.dtype.kind not in "iufO":
@@ -66,15 +69,41 @@ def as_box(bounds: Any) -> Box:
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{wanted}; got {bounds!r:.80}.") from None
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
-        raise ValueError(f"{wanted}; got shape {pairs.shape}.")
+        hint = _FROM_CORNERS if pairs.ndim == 2 and len(pairs) == 2 else ""
+        raise ValueError(f"{wanted}; got shape {pairs.shape}.{hint}")
     if pairs.size > MAX_POPULATION_VALUES:
         raise ValueError(f"bounds may have at most {MAX_POPULATION_VALUES // 2:,} variables.")
     low, high = pairs.T.copy()
+    may_be_corners = (
+        not corners and len(pairs) == 2 and (pairs[0] < pairs[1]).all() and high[0] != low[1]
+    )
     for faulty, rule in [
         (~(np.abs(pairs) <= _LARGEST_BOUND).all(axis=1), "be finite (within +-1e300)"),
         (low > high, "have low <= high"),
     ]:
         if faulty.any():
             j = faulty.argmax()
-            raise ValueError(f"bounds must {rule}, but bounds[{j}] is ({low[j]:g}, {high[j]:g}).")
+            hint = _FROM_CORNERS if may_be_corners else ""
+            raise ValueError(
+                f"bounds must {rule}, but bounds[{j}] is ({low[j]:g}, {high[j]:g}).{hint}"
+            )
+    if may_be_corners:
+        _question_corners(bounds, pairs)
     return Box(low, high)
+
+
+def _question_corners(bounds: Any, pairs: np.ndarray) -> None:
+    """In two variables, (lower, upper) has the shape of two pairs; go by how it is written."""
+    fixed = pairs[:, 0] == pairs[:, 1]
+    first, second = (f"from {low:g} to {high:g}" for low, high in pairs)
+    read = f"bounds is read as one (low, high) pair per variable: x[0] {first}, and x[1] {second}."
+    in_a_tuple = isinstance(bounds, tuple)
+    of_tuples = isinstance(bounds, list | tuple) and isinstance(bounds[0], tuple)
+    if fixed.all() and in_a_tuple:
+        raise ValueError(f"{read} That leaves nothing to search.{_FROM_CORNERS}")
+    as_documented = of_tuples and not in_a_tuple
+    if fixed.all() or (fixed.any() and not as_documented) or (in_a_tuple and not of_tuples):
+        warnings.warn(
+            f"{read}{_FROM_CORNERS} If you do mean this, pass scipy.optimize.Bounds(lower, upper).",
+            stacklevel=4,
+        )

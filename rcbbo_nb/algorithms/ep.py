@@ -13,7 +13,7 @@ from .base import Algorithm, Evaluate, Generation, best_first
 from .bbo import Biogeography
 from .box import Box, reflect
 from .migration import migrate, plan_migrations
-from .mutation import draw_steps, plan_mutations, set_sites
+from .mutation import Step, draw_steps, plan_mutations, set_sites
 from .rates import migration_rates
 from .selection import clear_duplicates, tournament
 from .supply import Supply, generations_ahead
@@ -92,7 +92,9 @@ def step_factors(count: int, dimension: int, rng: np.random.Generator) -> np.nda
     return np.exp(shared + own)
 
 
-def supply_of_moves(kind: str, pop_size: int, dimension: int, rng: np.random.Generator) -> Supply:
+def supply_of_moves(
+    kind: str | Step, pop_size: int, dimension: int, rng: np.random.Generator
+) -> Supply:
     rows = pop_size * generations_ahead(4 * pop_size * dimension)
     return Supply(lambda count: draw_steps(kind, rng, (count, dimension)), rows)
 
@@ -139,16 +141,16 @@ class StepSizes:
 class SelfAdaptiveEP(StepSizeEP):
     """CEP, FEP (mutation="cauchy") and RCBBO-EP-SA (migration=True)."""
 
-    mutation: str = "gaussian"
+    mutation: str | Step = "gaussian"
     migration: bool = False
     redraw_rate: float = 0.0  # each variable's chance of BBO's uniform redraw as well
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check("mutation", _checks.one_of, ["gaussian", "cauchy", "levy"])
+        kinds = ["gaussian", "cauchy", "levy"]
+        self._check("mutation", _checks.name_or_function, kinds, "rng", "size")
         self._check("redraw_rate", _checks.number_within, 0, 1)
-        if not isinstance(self.migration, bool):
-            raise TypeError(f"migration must be True or False, not {self.migration!r}.")
+        self._check("migration", _checks.true_or_false)
 
     def _breeder(self, box: Box, rng: np.random.Generator) -> Breeder:
         return _SelfAdaptation(self, box, rng)

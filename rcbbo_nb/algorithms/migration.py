@@ -1,6 +1,7 @@
 """Migration: each variable stays, or is copied from another habitat."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -23,18 +24,50 @@ def choose_sources(immigration: np.ndarray, draws: np.ndarray) -> np.ndarray:
     return (row + stays * (own - row)).astype(np.int32)
 
 
+class _Wheel:
+    """`choose_sources` for any rates. A table of where most spins stop saves searching."""
+
+    _CELLS = 8192
+
+    def __init__(self, immigration: np.ndarray, emigration: np.ndarray) -> None:
+        ends = np.cumsum(emigration)
+        self._ends = ends / ends[-1] * self._CELLS
+        with np.errstate(divide="ignore", over="ignore"):
+            self._scale = (self._CELLS / np.abs(immigration[:, None])).astype(np.float32)
+        stops = self._ends.searchsorted(np.arange(self._CELLS + 2), "right")
+        self._table = np.where(stops[:-1] == stops[1:], stops[:-1], -1).astype(np.int32)
+
+    def __call__(self, draws: np.ndarray) -> np.ndarray:
+        n = len(self._ends)
+        with np.errstate(invalid="ignore"):  # lambda = 0 and u = 0 give NaN, which fmin drops
+            spins = np.fmin(draws * self._scale, self._CELLS)
+        rows = self._table.take(spins.astype(np.intp))
+        [on_an_edge] = (rows < 0).ravel().nonzero()
+        rows.put(on_an_edge, self._ends.searchsorted(spins.take(on_an_edge), "right"))
+        return rows + (rows == n) * np.arange(-n, 0, dtype=np.int32)[:, None]  # n means "stay"
+
+
 def plan_migrations(
-    immigration: np.ndarray, dimension: int, rng: np.random.Generator
+    immigration: np.ndarray,
+    dimension: int,
+    rng: np.random.Generator,
+    emigration: np.ndarray | None = None,
 ) -> Iterator[np.ndarray]:
     """Yield each generation's origins: entry (i, j) is source * D + j.
 
     Migration looks only at ranks, never at values, so it can be decided in advance.
+    Without `emigration`, mu is that of Eq. 3.
     """
     n = len(immigration)
     ahead = generations_ahead(n * dimension)
     columns = np.tile(np.arange(dimension, dtype=np.int32), ahead)
+    choose = (
+        partial(choose_sources, immigration)
+        if emigration is None
+        else _Wheel(immigration, emigration)
+    )
     while True:
-        sources = choose_sources(immigration, rng.random((n, len(columns)), dtype=np.float32))
+        sources = choose(rng.random((n, len(columns)), dtype=np.float32))
         origins = (sources * dimension + columns).reshape(n, ahead, dimension)
         yield from origins.swapaxes(0, 1).astype(np.intp, order="C")
 
@@ -42,6 +75,12 @@ def plan_migrations(
 def migrate(points: np.ndarray, origins: np.ndarray) -> np.ndarray:
     """Build the new population, reading every value from the old one."""
     return points.ravel()[origins]
+
+
+def _blended(own: np.ndarray, migrated: np.ndarray, alpha: float) -> np.ndarray:
+    """alpha of a variable's own value, and the rest from its source."""
+    mixed = migrated + alpha * (own - migrated)
+    return mixed.clip(np.minimum(own, migrated), np.maximum(own, migrated))  # against rounding
 
 
 def migrate_literally(

@@ -1,14 +1,16 @@
 """Mutation: which variables change, and by how much (Eqs. 5-10)."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
+from . import _checks
 from .box import Box, reflect
 from .supply import generations_ahead
 
 Shape = int | tuple[int, ...]
+Step = Callable[[np.random.Generator, int], np.ndarray]
 
 
 def gaussian_steps(rng: np.random.Generator, size: Shape) -> np.ndarray:
@@ -30,8 +32,14 @@ def levy_steps(
     return gamma ** (1 / alpha) * body * stretch
 
 
-def draw_steps(kind: str, rng: np.random.Generator, size: Shape, alpha: float = 0.8) -> np.ndarray:
-    """Steps of unit scale: "gaussian", "cauchy" or "levy"."""
+def draw_steps(
+    kind: str | Step, rng: np.random.Generator, size: Shape, alpha: float = 0.8
+) -> np.ndarray:
+    """Steps of unit scale: "gaussian", "cauchy", "levy", or from a function of (rng, size)."""
+    if callable(kind):
+        count, source = int(np.prod(size)), f"The result of mutation={_checks.name_of(kind)}"
+        steps = _checks.finite_array(source, kind(rng, count), count) if count else np.empty(0)
+        return steps.reshape(size)
     if kind == "levy":
         return levy_steps(rng, size, alpha)
     return {"gaussian": gaussian_steps, "cauchy": cauchy_steps}[kind](rng, size)
@@ -59,12 +67,19 @@ def plan_mutations(
     draw: Callable[[np.ndarray], np.ndarray],
     rng: np.random.Generator,
     literal: bool = False,
+    probabilities: Iterator[np.ndarray] | None = None,
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yield each generation's sites, with `draw(their columns)`: a step or new value apiece."""
+    """Yield each generation's sites, with `draw(their columns)`: a step or new value apiece.
+
+    With `probabilities`, `rates` holds m_max, and Eq. 4 uses a new P in each generation.
+    """
     size = len(rates) * dimension
     ahead = 4 * generations_ahead(size)
     stacked = np.tile(rates, ahead)  # several generations, chosen as one tall population
     while True:
+        if probabilities:
+            p = np.array(list(islice(probabilities, ahead)))
+            stacked = (rates * (1 - p / p.max(axis=1, keepdims=True))).ravel()  # Eq. 4
         sites = (choose_sites_literally if literal else choose_sites)(stacked, dimension, rng)
         drawn = draw(sites % dimension)
         generation, sites = np.divmod(sites, size)
@@ -84,3 +99,15 @@ def step_sites(points: np.ndarray, sites: np.ndarray, steps: np.ndarray, box: Bo
     columns = sites % box.dimension
     moved = points.ravel()[sites] + steps  # Eqs. 6, 8 and 10
     return set_sites(points, sites, reflect(moved, box.low[columns], box.high[columns]))
+
+
+def _step_or_redraw(
+    points: np.ndarray, sites: np.ndarray, steps: np.ndarray, box: Box, rng: np.random.Generator
+) -> np.ndarray:
+    """As `step_sites`, but a variable that leaves the box is redrawn uniformly."""
+    columns = sites % box.dimension
+    moved = points.ravel()[sites] + steps
+    [outside] = (~((box.low[columns] <= moved) & (moved <= box.high[columns]))).nonzero()
+    if len(outside):
+        moved[outside] = box.redraw(columns[outside], rng)
+    return set_sites(points, sites, moved)

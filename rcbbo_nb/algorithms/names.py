@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from . import _checks
+from ._habits import advice
 from .base import Algorithm
 from .bbo import BBO
 from .ep import BiogeographyEP, SelfAdaptiveEP
@@ -28,34 +29,42 @@ ALGORITHMS = MappingProxyType(
     }
 )
 
-_INSTEAD_OF_SCIPY = {
-    "popsize": "Use pop_size, the whole population (it is not multiplied by D).",
-    "maxiter": "Use max_nffes, the number of evaluations.",
-    "maxfun": "Use max_nffes, the number of evaluations.",
-    "method": "Use algorithm.",
-    "tol": "A run uses its whole budget; a callback that returns True stops it sooner.",
-    "x0": "The first population is drawn uniformly within bounds.",
-    "constraints": "Add a penalty to the function instead.",
-    "integrality": "The variables are real; round them inside the function.",
-    "polish": "Pass result.x to scipy.optimize.minimize to polish it.",
-    "workers": "One run uses one core; repeat() spreads runs over workers.",
+# The paper's pseudocode with the usual additions, and the rules of its authors' program.
+_READINGS: dict[str, dict[str, Any]] = {
+    "textbook": {},
+    "authors": {
+        "fewest_species": 1,
+        "stretch_immigration": True,
+        "probabilities": "evolving",
+        "boundary": "redraw",
+        "elites": 1,
+        "elite_replaces": "random",
+        "ties": "random",
+        "spared_duplicate": "first-stored",
+    },
 }
 
 
-def resolve(algorithm: str | Algorithm, **changes: Any) -> Algorithm:
-    """Return the settings for a name in any letter case, with `changes` applied."""
+def resolve(algorithm: str | Algorithm, *, reading: str = "textbook", **changes: Any) -> Algorithm:
+    """Return the settings for a name in any letter case, under a reading, with `changes`."""
     if isinstance(algorithm, Algorithm):
         name, settings = type(algorithm).__name__, algorithm
     else:
         name = algorithm.upper() if isinstance(algorithm, str) else algorithm
         settings = ALGORITHMS[_checks.one_of("algorithm", name, ALGORITHMS)]
+    preset = _READINGS[_checks.one_of("reading", reading, _READINGS)]
+    if preset and not isinstance(settings, BBO):
+        raise ValueError(
+            f"The authors' program does not contain {name}, so reading='authors' is only for "
+            "BBO, RCBBO-G, RCBBO-C and RCBBO-L. Leave reading out."
+        )
     known = [field.name for field in fields(settings)]
     # Harmless, so that one set of arguments can be tried on every algorithm.
     if "m_max" in changes and "m_max" not in known:
         _checks.number_within("m_max", changes.pop("m_max"), 0, 1)
-        warnings.warn(f"{name} mutates every individual, so m_max has no effect.", stacklevel=3)
+        warnings.warn(f"{name} mutates every individual, so m_max has no effect.", stacklevel=4)
     for key in changes:
         if key not in known:
-            hint = _INSTEAD_OF_SCIPY.get(key, f"Its settings are {', '.join(known)}.")
+            hint = advice(key, known)
             raise TypeError(f"{name} has no setting {key!r}. {hint}")
-    return replace(settings, **changes)
+    return replace(settings, **preset | changes)

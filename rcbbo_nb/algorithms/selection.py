@@ -1,9 +1,11 @@
 """Who stays in the population: elites, duplicate clearing and the EP tournament."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
+from .base import Generation
 from .box import Box
 from .mutation import set_sites
 
@@ -13,21 +15,23 @@ def _hash_weights(dimension: int) -> np.ndarray:
     return np.random.PCG64(0).random_raw(dimension) | np.uint64(1)
 
 
-def find_duplicates(points: np.ndarray) -> np.ndarray:
-    """Return the rows that equal an earlier row."""
+def find_duplicates(points: np.ndarray, places: np.ndarray | None = None) -> np.ndarray:
+    """Return the rows that equal an earlier row, or one with a lower number in `places`."""
     # Hash each row's bits to one 64-bit integer; sorting then puts equal rows side by side.
     bits = points.view(np.uint64)
     hashes = (bits ^ (bits >> 32)) @ _hash_weights(points.shape[1])
-    order = hashes.argsort(kind="stable")
+    order = hashes.argsort(kind="stable") if places is None else np.lexsort((places, hashes))
     hashes = hashes[order]
     repeats = order[1:][hashes[1:] == hashes[:-1]]
     repeats.sort()  # the order of hashes hangs on the last bits, which differ between CPUs
     return repeats
 
 
-def clear_duplicates(points: np.ndarray, box: Box, rng: np.random.Generator) -> np.ndarray:
+def clear_duplicates(
+    points: np.ndarray, box: Box, rng: np.random.Generator, places: np.ndarray | None = None
+) -> np.ndarray:
     """Redraw one random variable of each habitat that equals an earlier one."""
-    rows = find_duplicates(points)
+    rows = find_duplicates(points, places)
     if not len(rows):
         return points
     columns = (rng.random(len(rows)) * box.dimension).astype(np.intp)
@@ -37,6 +41,22 @@ def clear_duplicates(points: np.ndarray, box: Box, rng: np.random.Generator) -> 
 def replace_worst(ranked: np.ndarray, previous: np.ndarray, elites: int) -> np.ndarray:
     """Put the first `elites` rows of `previous` in place of the last rows of `ranked`."""
     return np.concatenate([ranked[: len(ranked) - elites], previous[:elites]])
+
+
+def _replace_chosen(
+    points: np.ndarray, costs: np.ndarray, previous: Generation, chosen: Iterable[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Put the best of `previous` in the `chosen` rows, sparing any row that is better."""
+    points, costs = points.copy(), costs.copy()
+    for elite, row in enumerate(chosen):
+        if previous.costs[elite] <= costs[row]:
+            points[row], costs[row] = previous.points[elite], previous.costs[elite]
+    return points, costs
+
+
+def _ranking(costs: np.ndarray, luck: np.ndarray | None) -> np.ndarray:
+    """The rows from best to worst. Equal costs keep their order, or go by `luck`."""
+    return costs.argsort(kind="stable") if luck is None else np.lexsort((luck, costs))
 
 
 def count_wins(costs: np.ndarray, opponents: np.ndarray) -> np.ndarray:

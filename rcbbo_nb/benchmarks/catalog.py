@@ -1,13 +1,13 @@
 """Each benchmark's box, optimum and budget. docs/replication.md explains the choices."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from .._paths import DATA
+from .._paths import DATA, damaged
 from ..algorithms import _checks
 from . import formulas
 from .formulas import Formula
@@ -78,6 +78,7 @@ class Benchmark:
     x_optimum: np.ndarray
     max_nffes: int
     noisy: bool = False
+    variant: str = "textbook"
 
     @property
     def dimension(self) -> int:
@@ -116,13 +117,16 @@ class Benchmark:
         return f"<{self.name} {self.title}, D = {self.dimension}>"
 
 
-def benchmark(name: str, dimension: int | None = None) -> Benchmark:
-    """Return a benchmark, by default in the paper's dimension. f03 and F03 are not the same."""
+def benchmark(name: str, dimension: int | None = None, *, variant: str = "textbook") -> Benchmark:
+    """Return a benchmark, by default in the paper's dimension. f03 and F03 are not the same.
+
+    variant="authors" gives the function as the authors' program has it. Only f13 differs.
+    """
     _checks.one_of("The benchmark's name (letter case matters)", name, NAMES)
+    _checks.one_of("variant", variant, ["textbook", "authors"])
     if name in _ANY_DIMENSION:
-        return _build(
-            name, _checks.whole_number("dimension", 30 if dimension is None else dimension, 1, 1e6)
-        )
+        size = _checks.whole_number("dimension", 30 if dimension is None else dimension, 1, 1e6)
+        return _authors_f13(size) if (name, variant) == ("f13", "authors") else _build(name, size)
     allowed = (10, 2, 30, 50) if name in _ROTATED else (len(_MINIMA[name]),)
     if dimension is not None and dimension not in allowed:
         choices = " or ".join(map(str, sorted(allowed)))
@@ -154,8 +158,18 @@ def _build(name: str, dimension: int) -> Benchmark:
     )
 
 
+@cache
+def _authors_f13(dimension: int) -> Benchmark:
+    formula, title = partial(formulas.penalized_2, depth=10), "Penalized 2 (authors')"
+    return replace(_build("f13", dimension), title=title, formula=formula, variant="authors")
+
+
 def _cec_data(stem: str) -> np.ndarray:
-    return np.loadtxt(DATA / "cec2005" / f"{stem}.csv", delimiter=",")
+    path = DATA / "cec2005" / f"{stem}.csv"
+    try:
+        return np.loadtxt(path, delimiter=",", encoding="utf-8-sig")
+    except (ValueError, OSError) as error:
+        raise damaged(path, error) from None
 
 
 def _frozen(values: Any) -> np.ndarray:

@@ -76,10 +76,11 @@ def penalized_1(x: np.ndarray) -> np.ndarray:
     return pi / x.shape[1] * (ripple[:, 0] + sphere(z) + coupled) + _wall(x, 10)
 
 
-def penalized_2(x: np.ndarray) -> np.ndarray:
+def penalized_2(x: np.ndarray, depth: float = 1) -> np.ndarray:
+    """`depth` multiplies the ripple inside the sum: 1 as printed, 10 in the authors' program."""
     z = x - 1
     ripple = sin(3 * pi * z) ** 2
-    coupled = (z[:, :-1] ** 2 * ripple[:, 1:]).sum(axis=1)
+    coupled = depth * (z[:, :-1] ** 2 * ripple[:, 1:]).sum(axis=1)
     last = (z[:, -1] * sin(2 * pi * z[:, -1])) ** 2
     return 0.1 * (ripple[:, 0] + sphere(z) + coupled + last) + _wall(x, 5)
 

@@ -1,14 +1,15 @@
 """Finished runs on disk, one small file each. data/README.md gives the format."""
 
 import hashlib
+import io
 import json
-import os
-import uuid
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from ._files import write_whole
 
 FORMAT_VERSION = 1
 
@@ -16,6 +17,7 @@ FORMAT_VERSION = 1
 class Run(NamedTuple):
     x: np.ndarray
     history: np.ndarray
+    start: int | None = None  # a checksum of the first population; not saved
 
 
 class Shelf:
@@ -29,9 +31,9 @@ class Shelf:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise OSError(
-                f"Cannot save runs in {store} ({error.strerror}). Choose a folder you can "
-                "write to, or pass store=None to repeat()."
+            raise type(error)(
+                f"Cannot save runs in {store} ({error.strerror}). Choose an output_dir or store "
+                "that you can write to, or pass store=None to repeat()."
             ) from error
 
     def _path(self, run: int) -> Path:
@@ -56,17 +58,14 @@ class Shelf:
         return None
 
     def save(self, run: int, result: Run) -> None:
-        # Written aside and renamed, so that no reader ever sees half a file.
-        draft = self._folder / f"{uuid.uuid4().hex[:12]}.tmp"
+        content = io.BytesIO()
+        np.savez_compressed(
+            content, format=FORMAT_VERSION, key=self._key, run=run, x=result.x,
+            history=result.history,
+        )  # fmt: skip
         try:
-            with draft.open("wb") as file:
-                np.savez_compressed(
-                    file, format=FORMAT_VERSION, key=self._key, run=run, **result._asdict()
-                )
-            os.replace(draft, self._path(run))
+            write_whole(self._path(run), content.getvalue())
         except PermissionError:
             # On Windows another kernel may have saved this same run, and have it open.
             if not self._path(run).exists():
                 raise
-        finally:
-            draft.unlink(missing_ok=True)

@@ -7,7 +7,16 @@ import pandas as pd
 
 from ..benchmarks import benchmark
 from .published import PAPER_RUNS, printed_as_value, published, published_column
-from .statistics import Summary, judge, mark, nearest_printable, paired_p, summarize, welch_p
+from .statistics import (
+    Summary,
+    _is_firm,
+    judge,
+    mark,
+    nearest_printable,
+    paired_p,
+    summarize,
+    welch_p,
+)
 from .study import Study
 
 QUOTED_ALGORITHMS = ("MSEP", "FEP", "CEP")
@@ -22,6 +31,7 @@ def compare(study: Study) -> pd.DataFrame:
 
     `mark` tests the cell against the table's reference: BBO in Table 2 (paired), where "a"
     says that the cell is better; and RCBBO-EP in Table 3 (Welch), where "a" says it is worse.
+    `agreement` is "firm" or "weak" where the verdict is "agrees", and otherwise empty.
     """
     errors, paper = study.errors(), _published_cells(study)
     rows = []
@@ -45,12 +55,16 @@ def compare(study: Study) -> pd.DataFrame:
             "ratio": np.nan,
             "p": np.nan,
             "verdict": "no verdict",
+            "agreement": "",
         }
         if theirs["printed"] == "NA":
             row["verdict"] = "NA"
         elif not study.reduced:
             verdict = judge(ours, theirs["error"], theirs["rounding"], theirs["std"])
             row |= {"ratio": verdict.ratio, "p": verdict.p, "verdict": verdict.word}
+            if verdict.word == "agrees":
+                firm = _is_firm(ours, theirs["error"], theirs["rounding"], theirs["std"])
+                row["agreement"] = "firm" if firm else "weak"
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -95,10 +109,13 @@ def marks_against_measured(study: Study, algorithm: str) -> dict[tuple[str, str]
 
 
 def tally(comparison: pd.DataFrame) -> pd.DataFrame:
-    """Count each algorithm's verdicts."""
+    """Count each algorithm's verdicts, and how many of its agreements are firm or weak."""
     counts = pd.crosstab(comparison["algorithm"], comparison["verdict"])
     usual = ["agrees", "close", "differs (better)", "differs (worse)"]
     columns = list(dict.fromkeys([*(usual if "no verdict" not in counts else []), *counts]))
     counts = counts.reindex(index=comparison["algorithm"].unique(), columns=columns, fill_value=0)
+    if "agrees" in counts and "agreement" in comparison:
+        for flag in ("firm", "weak"):
+            counts[flag] = (comparison["agreement"] == flag).groupby(comparison["algorithm"]).sum()
     counts.loc["all"] = counts.sum()
     return counts.rename_axis(index=None, columns=None)

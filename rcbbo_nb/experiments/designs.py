@@ -23,12 +23,26 @@ READINGS: dict[str, dict[str, Any]] = {
 ABLATED = (("f01", "BBO"), *((function, "RCBBO-G") for function in ("f01", "f16", "f18")))
 DISPUTED_BUDGETS = {"f11": (200_000, 300_000), "f15": (40_000, 100_000)}
 
+# Each rule of the authors' program, and the settings that put the textbook's in its place.
+_RULES_OFF: dict[str, dict[str, Any]] = {
+    "all rules": {},
+    "species from 0": {"fewest_species": 0},
+    "λ not stretched": {"stretch_immigration": False},
+    "steady P": {"probabilities": "steady"},
+    "reflection": {"boundary": "reflect"},
+    "two elites replace the worst": {"elites": 2, "elite_replaces": "worst"},
+    "stable sort": {"ties": "stable"},
+    "best duplicate spared": {"spared_duplicate": "best"},
+}
+_RULE_CELLS = (("f01", "RCBBO-G"), ("f03", "BBO"), ("f07", "BBO"), ("f09", "RCBBO-C"))
+
 
 class Cell(NamedTuple):
     function: str
     label: str  # an algorithm's name, then ": variant" if it is not run as in the tables
     algorithm: Algorithm
     max_nffes: int
+    function_variant: str = "textbook"
 
     @property
     def name(self) -> str:
@@ -41,27 +55,41 @@ def _cell(
 ) -> Cell:
     label = f"{name}: {variant}" if variant else name
     budget = budget or paper_budget(benchmark(function), name)
-    return Cell(function, label, resolve(name, **settings), budget)
+    reading = settings.get("reading", "textbook")
+    return Cell(function, label, resolve(name, **settings), budget, reading)
 
 
-def design(study: str) -> list[Cell]:
+def design(study: str, reading: str = "textbook") -> list[Cell]:
+    if study == "ablation" and reading != "textbook":
+        raise ValueError("ablation varies the textbook reading; 'rules' varies the authors'.")
     match study:
         case "table2":
-            return [_cell(f, name) for f in NAMES for name in TABLE2_ALGORITHMS]
+            return [_cell(f, name, reading=reading) for f in NAMES for name in TABLE2_ALGORITHMS]
         case "figure1":
             shown = ("f01", "f03", "f08", "f11", "f18", "f21")
-            return [_cell(f, name) for f in shown for name in TABLE2_ALGORITHMS]
+            return [_cell(f, name, reading=reading) for f in shown for name in TABLE2_ALGORITHMS]
         case "table3":
-            return [_cell(f, name) for f in NAMES[:23] for name in TABLE3_ALGORITHMS]
+            return [
+                _cell(f, name, reading=reading) for f in NAMES[:23] for name in TABLE3_ALGORITHMS
+            ]
         case "ablation":
             return [
-                _cell(f, name, reading, **settings)
+                _cell(f, name, variant, **settings)
                 for f, name in ABLATED
-                for reading, settings in READINGS.items()
+                for variant, settings in READINGS.items()
             ] + [
                 _cell(f, name, f"{budget:,} evaluations", budget)
                 for f, budgets in DISPUTED_BUDGETS.items()
                 for budget in budgets
                 for name in TABLE2_ALGORITHMS
             ]
-    raise ValueError(f"study must be 'table2', 'figure1', 'table3' or 'ablation', not {study!r}.")
+        case "rules":
+            f13 = _cell("f13", "BBO", "all rules", reading="authors")
+            return [
+                _cell(f, name, variant, reading="authors", **settings)
+                for f, name in _RULE_CELLS
+                for variant, settings in _RULES_OFF.items()
+            ] + [f13, f13._replace(label="BBO: f13 as printed", function_variant="textbook")]
+    raise ValueError(
+        f"study must be 'table2', 'figure1', 'table3', 'ablation' or 'rules', not {study!r}."
+    )

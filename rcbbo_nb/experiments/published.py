@@ -1,4 +1,4 @@
-"""The paper's Tables 2 and 3, as printed and as errors."""
+"""The two other witnesses: the paper's tables and curves, and runs of the authors' program."""
 
 from decimal import Decimal
 
@@ -7,9 +7,11 @@ import pandas as pd
 
 from .._paths import DATA
 from ..benchmarks import benchmark
+from ._files import read_shipped
 
 PAPER_RUNS = 50
 _PRINTED_AS_VALUES = {"f08", *(f"f{number}" for number in range(14, 24))}
+_PLOTTED_AS_VALUES = ("f18", "f21")
 
 
 def printed_as_value(function: str) -> bool:
@@ -36,7 +38,9 @@ def published(table: str) -> pd.DataFrame:
     """
     if table not in ("table2", "table3"):
         raise ValueError(f"table must be 'table2' or 'table3', not {table!r}.")
-    rows = pd.read_csv(DATA / "published" / f"{table}.csv", dtype={"mean": str, "mark": str})
+    rows = read_shipped(
+        DATA / "published" / f"{table}.csv", ["function", "algorithm", "mean", "std", "mark"]
+    )
     offset = [benchmark(f).optimum if printed_as_value(f) else 0.0 for f in rows["function"]]
     rows = rows.assign(
         printed=rows["mean"].fillna("NA"),
@@ -46,3 +50,21 @@ def published(table: str) -> pd.DataFrame:
     )
     columns = ["printed", "error", "rounding", "std", "mark"]
     return rows.set_index(["function", "algorithm"])[columns]
+
+
+def _optima(functions: pd.Series) -> pd.Series:
+    return functions.map({name: benchmark(name).optimum for name in set(functions)})
+
+
+def _published_curves() -> pd.DataFrame:
+    """Fig. 1's points. `y` is as plotted: a value on f18 and f21, and otherwise an error."""
+    rows = read_shipped(DATA / "published" / "figure1.csv", ["function", "algorithm", "nffes", "y"])
+    offset = _optima(rows["function"]).where(rows["function"].isin(_PLOTTED_AS_VALUES), 0)
+    return rows.assign(error=rows["y"] - offset)
+
+
+def _program_runs() -> pd.DataFrame:
+    """50 runs of the authors' program in each cell of f01-f13."""
+    columns = ["function", "algorithm", "run", "value"]
+    rows = read_shipped(DATA / "authors" / "runs.csv", columns, rows=52 * PAPER_RUNS)
+    return rows.assign(error=rows["value"] - _optima(rows["function"]))

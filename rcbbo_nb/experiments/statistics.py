@@ -62,3 +62,10 @@ def judge(ours: Summary, error: float, rounding: float, std: float) -> Verdict:
     if 0.5 <= ratio <= 2:
         return Verdict("close", ratio, p)
     return Verdict("differs (better)" if ratio < 1 else "differs (worse)", ratio, p)
+
+
+def _is_firm(ours: Summary, error: float, rounding: float, std: float) -> bool:
+    """Whether an agreement rests on like means and like deviations, not on a lenient test."""
+    theirs = nearest_printable(ours.mean, error, rounding)
+    means, deviations = np.maximum([[ours.mean, theirs], [ours.std, std]], 1e-8)
+    return bool(means.max() <= 2 * means.min() and deviations.max() <= 10 * deviations.min())

@@ -5,7 +5,7 @@ import os
 import platform
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,16 @@ import pandas as pd
 
 from .._paths import DATA
 from ..algorithms import REVISION, _checks
+from ..algorithms.bbo import BBO
 from ..benchmarks import benchmark
+from ._files import make_folder, read_shipped, write_files
 from ._jobs import Job, run_jobs
 from .designs import Cell, design
 from .published import PAPER_RUNS
 
 SHIPPED_SEED = 2010
 _FORMAT_VERSION = 1
+_COLUMNS = ["function", "algorithm", "run", "value", "error"]
 # figure1 also keeps each run's error after the first population and every 2% of the budget.
 CHECKPOINTS = {f"error_at_{percent}": percent / 100 for percent in range(0, 101, 2)}
 
@@ -35,11 +38,13 @@ class Study:
     budget_scale: float
     shipped: bool
     output_dir: Path
+    reading: str = "textbook"
+    changes: dict[str, Any] = field(default_factory=dict)  # settings that are not the paper's
 
     @property
     def reduced(self) -> bool:
-        """Whether the runs are too few, or of the wrong length, to judge the paper by."""
-        return self.runs < PAPER_RUNS or self.budget_scale != 1
+        """Whether the runs are too few, or too unlike the paper's, to judge it by."""
+        return self.runs < PAPER_RUNS or self.budget_scale != 1 or bool(self.changes)
 
     @property
     def functions(self) -> list[str]:
@@ -47,12 +52,22 @@ class Study:
 
     @property
     def label(self) -> str:
-        """Where these numbers come from, for the caption of anything made from them."""
+        """Where these numbers come from."""
+        if self.reduced or self.name == "program":
+            return self._method
+        return f"{'Shipped results' if self.shipped else 'Recomputed results'}: {self._method}"
+
+    @property
+    def _method(self) -> str:
+        """How these numbers were made, for the caption of anything made from them."""
+        if self.name == "program":
+            return f"The authors' program: {self.runs} runs a cell, the full budgets"
         share = f"{self.budget_scale:g} x" if self.budget_scale != 1 else "the"
-        size = f"{self.runs} runs a cell, seed {self.seed}, {share} full budgets"
-        if self.reduced:
-            return f"REDUCED RUN, no verdicts: {size}"
-        return f"{'Shipped results' if self.shipped else 'Recomputed results'}: {size}"
+        parts = [f"{self.runs} runs a cell, seed {self.seed}, {share} full budgets"]
+        parts += ["the authors' reading"] if self.reading == "authors" else []
+        parts += [f"{name} = {value:g}" for name, value in self.changes.items()]
+        warning = "CHANGED SETTINGS" if self.changes else "REDUCED RUN"
+        return (f"{warning}, no verdicts: " if self.reduced else "") + ", ".join(parts)
 
     def __repr__(self) -> str:
         return f"{self.label}. {len(self.cells)} cells, {len(self.frame):,} runs."
@@ -63,13 +78,14 @@ class Study:
         return {(str(f), str(label)): errors.to_numpy() for (f, label), errors in groups}
 
     def output_path(self, suffix: str) -> Path:
-        self.output_dir.mkdir(parents=True, exist_ok=True)
+        make_folder(self.output_dir)
         return self.output_dir / f"{self.name}{suffix}"
 
     def save(self) -> list[str]:
         """Write the runs to `output_dir`, in the format of the shipped files."""
-        table, notes = self.output_path(".csv"), self.output_path(".json")
-        self.frame.to_csv(table, index=False, lineterminator="\n")
+        return write_files(self._files())
+
+    def _files(self) -> dict[Path, str | bytes]:
         about = {
             "format": _FORMAT_VERSION,
             "runs": self.runs,
@@ -79,10 +95,15 @@ class Study:
             "python": platform.python_version(),
             "numpy": np.__version__,
         }
+        if self.reading != "textbook" or self.changes:
+            about |= {"reading": self.reading, **self.changes}
         if self.shipped:  # keep the versions that really made them
-            about = json.loads((DATA / "results" / notes.name).read_text(encoding="utf-8"))
-        notes.write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
-        return [table.name, notes.name]
+            notes = _shipped_file(self.name, self.reading, self.seed).with_suffix(".json")
+            about = json.loads(notes.read_text(encoding="utf-8"))
+        return {
+            self.output_path(".csv"): self.frame.to_csv(index=False, lineterminator="\n"),
+            self.output_path(".json"): json.dumps(about, indent=1) + "\n",
+        }
 
 
 def run_study(
@@ -91,40 +112,66 @@ def run_study(
     runs: int = PAPER_RUNS,
     seed: int = SHIPPED_SEED,
     budget_scale: float = 1.0,
-    recompute: bool = False,
+    recompute: bool | str = False,
     output_dir: str | os.PathLike[str] = "rcbbo-output",
     *,
     workers: int | None = None,
     progress: bool = True,
+    reading: str = "textbook",
+    m_max: float = 0.005,
+    pop_size: int = 100,
 ) -> Study:
-    """Return the runs of "table2", "figure1", "table3" or "ablation".
+    """Return the runs of "table2", "figure1", "table3", "ablation" or "rules".
 
-    With the defaults these are the shipped ones. Any other functions, runs, seed or
-    budget_scale, or recompute=True, computes them, resuming from `output_dir`/runs.
+    With the defaults these are the shipped ones. Other functions, runs, seed, budget_scale,
+    m_max or pop_size, or recompute=True, computes them, resuming from `output_dir`/runs.
+    reading: "textbook" or "authors", for "table2" and "figure1".
     """
     runs, seed = _checks.whole_number("runs", runs, 1), _checks.whole_number("seed", seed, 0)
     scale = _checks.positive_number("budget_scale", budget_scale, 1000)
+    if isinstance(recompute, str):  # papermill reads only True and False, capitalized, as such
+        recompute = {"true": True, "false": False}.get(recompute.lower(), recompute)
     if recompute not in (True, False):
         raise TypeError(f"recompute must be True or False, not {recompute!r}.")
+    _checks.one_of("reading", reading, ["textbook", "authors"])
+    reading = "authors" if name == "rules" else reading
     folder = writable_folder(output_dir)
-    whole = design(name)
-    cells = [
-        cell._replace(max_nffes=max(cell.algorithm.pop_size, round(cell.max_nffes * scale)))
-        for cell in choose_cells(whole, functions)
-    ]
-    shipped = not recompute and (cells, runs, seed, scale) == (whole, PAPER_RUNS, SHIPPED_SEED, 1)
+    whole = design(name, reading)
+    changes = _changed_settings(name, m_max=m_max, pop_size=pop_size)
+    cells = []
+    for cell in choose_cells(whole, functions):
+        algorithm = replace(cell.algorithm, **changes)
+        budget = max(algorithm.pop_size, round(cell.max_nffes * scale))
+        cells.append(cell._replace(algorithm=algorithm, max_nffes=budget))
+    file = _shipped_file(name, reading, seed)
+    as_shipped = (cells, runs, scale) == (whole, PAPER_RUNS, 1)
+    shipped = not recompute and as_shipped and (seed == SHIPPED_SEED or file.exists())
     if shipped:
-        exact = {"value": float, "error": float}  # pandas' own parser may miss the last bit
-        frame = pd.read_csv(DATA / "results" / f"{name}.csv", converters=exact)
+        columns = [*_COLUMNS, *(CHECKPOINTS if name == "figure1" else ())]
+        frame = read_shipped(file, columns, rows=len(cells) * runs)
     else:
         jobs = [job_for(cell, seed) for cell in cells]
+        make_folder(folder / "runs")
         finished = run_jobs(jobs, runs, workers, folder / "runs", progress)
         frame = pd.DataFrame(
             row_for(name, cell, number, run.history)
             for cell, cell_runs in zip(cells, finished, strict=True)
             for number, run in enumerate(cell_runs)
         )
-    return Study(name, cells, frame, runs, seed, scale, shipped, folder)
+    return Study(name, cells, frame, runs, seed, scale, shipped, folder, reading, changes)
+
+
+def _shipped_file(name: str, reading: str, seed: int) -> Path:
+    stem = name if reading == "textbook" or name == "rules" else f"{name}_{reading}"
+    return DATA / "results" / (stem + ("" if seed == SHIPPED_SEED else f"_seed{seed}") + ".csv")
+
+
+def _changed_settings(name: str, **settings: Any) -> dict[str, Any]:
+    paper, asked = BBO(), BBO(**settings, elites=0)
+    changes = {k: getattr(asked, k) for k in settings if getattr(asked, k) != getattr(paper, k)}
+    if changes and name not in ("table2", "figure1"):
+        raise ValueError(f"{' and '.join(changes)} can be changed for table2 and figure1 only.")
+    return changes
 
 
 def writable_folder(output_dir: str | os.PathLike[str]) -> Path:
@@ -147,7 +194,7 @@ def choose_cells(cells: list[Cell], functions: str | Sequence[str] | None) -> li
 
 
 def job_for(cell: Cell, seed: int) -> Job:
-    function = benchmark(cell.function)
+    function = benchmark(cell.function, variant=cell.function_variant)
     return Job(function, function.bounds, cell.algorithm, cell.max_nffes, seed)
 
 
@@ -168,5 +215,6 @@ def row_for(study: str, cell: Cell, number: int, history: np.ndarray) -> dict[st
 
 
 def explanation_trials() -> pd.DataFrame:
-    """The shipped output of scripts/explain_differences.py."""
-    return pd.read_csv(DATA / "results" / "explanations.csv")
+    """What notebook 11 of version 0.1 shows. Nothing else uses it; see data/README.md."""
+    columns = ["explanation", "function", "algorithm", "seed", "runs", "ratio", "verdict"]
+    return read_shipped(DATA / "results" / "explanations.csv", columns)

@@ -1,15 +1,20 @@
 """Tables 2 and 3 in the paper's form, and beside the published values."""
 
+import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from ..benchmarks import benchmark
+from ..experiments._files import write_files
 from ..experiments.comparison import QUOTED_ALGORITHMS, compare, marks_against_quoted
 from ..experiments.published import printed_as_value
-from ..experiments.study import Study
-from .tables import Entry, Table
+from ..experiments.study import Study, writable_folder
+from ..experiments.witnesses import against_figure, against_program, program_study
+from .tables import Entry, Table, _mean_and_deviation
 
 Row = dict[Any, Any]
 _LABELS = {"RCBBO-EP-SA": "RCBBO-EP-SA (fitted)", "MSEP": "MSEP (reconstructed)"}
@@ -33,7 +38,7 @@ def _mean(row: Row) -> str:
 
 
 def _measured(row: Row) -> str:
-    return _mean(row) if np.isnan(row["std"]) else f"{_mean(row)} ({row['std']:.2E})"
+    return _mean_and_deviation(_mean(row), row["std"])
 
 
 def _quoted(row: Row) -> str:
@@ -55,10 +60,11 @@ def _table2(study: Study) -> Table:
         budget = f"{cells['BBO']['max_nffes']:,}"
         rows.append([function, benchmark(function).dimension, budget, *entries])
     caption = (
-        f"{study.label}. Mean (standard deviation), best in bold. "
-        "a, b: better, worse than BBO by a paired t-test at the 5% level."
+        f"Mean (standard deviation) of the final error, or of the value for f08 and f14–f23; best "
+        f"in bold. a, b: better, worse than BBO by a paired t-test at the 5% level. "
+        f"{study._method}."
     )
-    return Table(["F", "D", "budget", *cells], rows, caption)
+    return Table(["F", "D", "budget", *cells], rows, caption, "tab:table2")
 
 
 def _table3(study: Study) -> Table:
@@ -70,51 +76,82 @@ def _table3(study: Study) -> Table:
         ]
         rows.append([function, _measured(cells["RCBBO-EP"]), *rivals])
     caption = (
-        f"{study.label}. Mean (standard deviation). Values in quotation marks are the paper's, "
-        "not ours. a, b: our RCBBO-EP is better, worse, by Welch's test at the 5% level."
+        "Mean (standard deviation) of the final error, or of the value for f08 and f14–f23. Values "
+        "in quotation marks are from Gong et al. (2010). a, b: our RCBBO-EP is better, worse, by "
+        f"Welch's test at the 5% level. {study._method}."
     )
     header = [Entry(f"{name}, quoted", tone="quoted") for name in QUOTED_ALGORITHMS]
-    return Table(["F", "RCBBO-EP, measured", *header], rows, caption)
+    return Table(["F", "RCBBO-EP, measured", *header], rows, caption, "tab:table3")
 
 
 def _ratio(ratio: float) -> str:
     return "" if np.isnan(ratio) else "×∞ " if np.isinf(ratio) else f"×{ratio:.3g} "
 
 
-def _judged(row: Row) -> Entry:
+def _verdict(row: Row) -> str:
+    return str(row["verdict"]) + (f" ({row['agreement']})" if row["agreement"] else "")
+
+
+def _program_lines(study: Study) -> dict[tuple[str, str], str]:
+    if study.name == "table3" or study.reduced:
+        return {}
+    its = _by_function(program_study())
+    return {
+        (row["function"], row["algorithm"]): (
+            f"program {_mean(its[row['function']][row['algorithm'].partition(':')[0]])}, "
+            + ("alike" if row["alike"] else "UNLIKE")
+        )
+        for row in against_program(study).to_dict("records")
+    }
+
+
+def _judged(row: Row, program: str | None) -> Entry:
     printed = row["published_mean"]
-    theirs = "paper NA" if printed == "NA" else f"paper “{printed}”"
-    verdict = "" if row["verdict"] == "NA" else f"\n{_ratio(row['ratio'])}{row['verdict']}"
-    return Entry(f"ours {_mean(row)}\n{theirs}{verdict}", tone=row["verdict"])
+    lines = [f"ours {_mean(row)}", "paper NA" if printed == "NA" else f"paper “{printed}”"]
+    lines += [] if printed == "NA" else [_ratio(row["ratio"]) + _verdict(row)]
+    return Entry("\n".join([*lines, program] if program else lines), tone=_verdict(row))
 
 
 def side_by_side(study: Study) -> Table:
-    """Each cell's mean, the published mean, the ratio of their errors, and the verdict."""
-    by_function = _by_function(study)
-    rows = [[f, *map(_judged, cells.values())] for f, cells in by_function.items()]
+    """Each cell's mean, the published one, the verdict, and the program's mean if it has one."""
+    by_function, program = _by_function(study), _program_lines(study)
+    rows = [
+        [f, *(_judged(row, program.get((f, name))) for name, row in cells.items())]
+        for f, cells in by_function.items()
+    ]
     header = ["F", *map(label, by_function[study.functions[0]])]
-    return Table(header, rows, f"{study.label}. ×: our mean error over the paper's.")
+    caption = "Our means beside those of Gong et al. (2010). ×: our mean error over theirs. "
+    if program:
+        caption += "Alike: our runs and their program's give p ≥ 0.01 in a Mann-Whitney test. "
+    return Table(header, rows, f"{caption}{study._method}.", f"tab:{study.name}-comparison")
 
 
 def variants(study: Study, functions: list[str]) -> Table:
-    """The ablation study, with a row for each variant and a column for each cell."""
-    cells = compare(study)
-    cells = cells[cells["function"].isin(functions)]
-    rows: dict[str, dict[str, Entry]] = {}
-    paper = {}
-    for row in cells.to_dict("records"):
-        name, _, variant = row["algorithm"].partition(": ")
-        column = f"{row['function']} {name}"
-        paper[column] = Entry(f"“{row['published_mean']}”", tone="quoted")
-        text = f"{_mean(row)}\n{_ratio(row['ratio'])}{row['verdict']}"
-        rows.setdefault(variant, {})[column] = Entry(text, tone=row["verdict"])
-    body: list[list[Any]] = [["the paper", *paper.values()]]
-    body += [[variant, *entries.values()] for variant, entries in rows.items()]
-    return Table(["", *paper], body, f"{study.label}.")
+    """The study "ablation" or "rules", with a row for each variant and a column for each cell."""
+    if not set(functions) & set(study.functions):
+        return Table([], [], f"Nothing to show: add {' or '.join(functions)} to functions.")
+    cells, errors = compare(study), study.errors()
+    rows: dict[str, dict[str, Entry]] = {"the paper": {}}
+    for row in cells[cells["function"].isin(functions)].to_dict("records"):
+        function, (name, _, variant) = row["function"], row["algorithm"].partition(": ")
+        column = f"{function} {name}"
+        rows["the paper"][column] = Entry(f"“{row['published_mean']}”", tone="quoted")
+        lines = [_mean(row), _ratio(row["ratio"]) + _verdict(row)]
+        if study.name == "rules" and variant != "all rules" and not study.reduced:
+            own, whole = errors[function, row["algorithm"]], errors[function, f"{name}: all rules"]
+            p = stats.mannwhitneyu(own, whole).pvalue
+            lines[0] += f", {own.mean() / whole.mean() - 1:+.0%}" + ("*" if p < 0.01 else "")
+        rows.setdefault(variant, {})[column] = Entry("\n".join(lines), tone=_verdict(row))
+    columns = list(rows["the paper"])
+    body: list[list[Any]] = [
+        [variant, *(entries.get(column, "") for column in columns)]
+        for variant, entries in rows.items()
+    ]
+    return Table(["", *columns], body, f"{study.label}.")
 
 
 def explanations(trials: pd.DataFrame) -> Table:
-    """Some of the explanations tried, with a row for each explanation and seed."""
+    """`explanation_trials`, as notebook 11 of version 0.1 shows them."""
     rows = []
     for (name, seed, runs), cells in trials.groupby(["explanation", "seed", "runs"], sort=False):
         lines = [
@@ -130,16 +167,23 @@ def explanations(trials: pd.DataFrame) -> Table:
     return Table(["explanation", "runs, seed", "our error over the paper's"], rows)
 
 
-def export(study: Study) -> list[str]:
-    """Write the runs and both tables to the study's output_dir, and return the file names."""
-    names = study.save()
+def export(study: Study, output_dir: str | os.PathLike[str] | None = None) -> list[str]:
+    """Write the runs and the tables, by default to the study's output_dir; return the names."""
+    if not study.cells:
+        return []
+    if output_dir is not None:
+        study = replace(study, output_dir=writable_folder(output_dir))
     cells = compare(study)
-    cells = cells.assign(note=[_LABELS.get(name, "") for name in cells["algorithm"]])
-    summary = study.output_path("_comparison.csv")
-    cells.assign(source=study.label).to_csv(summary, index=False)
-    names.append(summary.name)
+    # On f08, the rounded mean lies below the minimum.
+    cells["published_error"] = cells["published_error"].clip(lower=0)
+    notes = [_LABELS.get(name, "") for name in cells["algorithm"]]
+    agreement = cells.pop("agreement")
+    frames = {"_comparison.csv": cells.assign(note=notes, source=study.label, agreement=agreement)}
+    if study.name == "table2":
+        frames["_program.csv"] = against_program(study)
+    if study.name == "figure1":
+        frames["_curves.csv"] = against_figure(study)
+    texts = {end: frame.to_csv(index=False, lineterminator="\n") for end, frame in frames.items()}
     if study.name in ("table2", "table3"):
-        for suffix, made in [(".tex", paper_form(study)), ("_comparison.tex", side_by_side(study))]:
-            study.output_path(suffix).write_text(made.latex(), encoding="utf-8")
-            names.append(study.name + suffix)
-    return names
+        texts |= {".tex": paper_form(study).latex(), "_comparison.tex": side_by_side(study).latex()}
+    return write_files(study._files() | {study.output_path(end): t for end, t in texts.items()})

@@ -7,11 +7,11 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .style import DPI, RC, WIDTH
+from ..experiments._files import write_files
+from .style import DPI, WIDTH, _our_style
 
 P = ParamSpec("P")
 
@@ -19,11 +19,18 @@ P = ParamSpec("P")
 def small_png(figure: Figure, **options: Any) -> bytes:
     """Render with 256 colours, which keeps a notebook to a third of the size."""
     full, small = io.BytesIO(), io.BytesIO()
-    with rc_context(RC):
+    with _our_style():
         figure.savefig(full, format="png", dpi=DPI, pil_kwargs={"compress_level": 0}, **options)
     image = Image.open(full).convert("RGB")
     image.quantize(method=Image.Quantize.MAXCOVERAGE).save(small, format="png")
     return small.getvalue()
+
+
+def _file_content(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    with _our_style():
+        figure.savefig(content, format=kind or "png", dpi=2 * DPI)
+    return content.getvalue()
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,10 +45,7 @@ class Picture:
         return small_png(self.figure)
 
     def save(self, *paths: Path) -> list[str]:
-        with rc_context(RC):
-            for path in paths:
-                self.figure.savefig(path, dpi=2 * DPI)
-        return [path.name for path in paths]
+        return write_files({path: _file_content(self.figure, path.suffix[1:]) for path in paths})
 
 
 def picture(
@@ -52,7 +56,7 @@ def picture(
     def decorate(draw: Callable[Concatenate[Figure, P], str]) -> Callable[P, Picture]:
         @wraps(draw)
         def make(*args: P.args, **kwargs: P.kwargs) -> Picture:
-            with rc_context(RC):
+            with _our_style():
                 figure = Figure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
                 return Picture(figure, draw(figure, *args, **kwargs))
 

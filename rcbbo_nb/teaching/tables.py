@@ -4,6 +4,8 @@ pandas' Styler needs a style sheet, which JupyterLab drops from a notebook that 
 """
 
 import html
+import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,9 +20,22 @@ _TINTS = {
     "does not hold": "213, 94, 0",
     "quoted": "128, 128, 128",
 }
+_MATH = r"< > | - \times \infty \lambda \mu \alpha \sigma \le \ge"
 _LATEX = str.maketrans(
-    {**{c: f"\\{c}" for c in "%&_#"}, "×": r"$\times$", "“": "``", "”": "''", "∞": r"$\infty$"}
+    {c: f"\\{c}" for c in "%&_#${}"}
+    | {c: f"${code}$" for c, code in zip("<>|−×∞λμασ≤≥", _MATH.split(), strict=True)}
+    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "“": "``", "”": "''"}
 )
+# A hyphen that opens a number, or follows its exponent's E, is a minus sign.
+_MINUS = re.compile(r"(?<![^\s(“])-(?=\d)|(?<=\d[eE])-(?=\d)")
+
+
+def _latex(text: str) -> str:
+    return _MINUS.sub("−", text).translate(_LATEX)
+
+
+def _mean_and_deviation(mean: str, deviation: float) -> str:
+    return mean if math.isnan(deviation) else f"{mean} ({deviation:.2E})"
 
 
 @dataclass(frozen=True)
@@ -36,12 +51,12 @@ class Entry:
         text = f"<i>{text}</i>" if self.tone == "quoted" else text
         style = "text-align: left"
         if tint := _TINTS.get(self.tone.partition(" (")[0]):
-            style += f"; background-color: rgba({tint}, 0.2)"
+            style += f"; background-color: rgba({tint}, {0.08 if 'weak' in self.tone else 0.2})"
         mark = f"<sup>{self.mark}</sup>" if self.mark else ""
         return f'<{tag} style="{style}">{text}{mark}</{tag}>'
 
     def latex(self) -> str:
-        text = self.text.translate(_LATEX)
+        text = _latex(self.text)
         if "\n" in text:
             text = r"\begin{tabular}[t]{@{}l@{}}" + text.replace("\n", r"\\") + r"\end{tabular}"
         text = rf"\textbf{{{text}}}" if self.bold else text
@@ -50,17 +65,21 @@ class Entry:
 
 
 class Table:
-    def __init__(self, header: list[Any], rows: list[list[Any]], caption: str = "") -> None:
+    def __init__(
+        self, header: list[Any], rows: list[list[Any]], caption: str = "", label: str = ""
+    ) -> None:
         self.header, *self.rows = (
             [cell if isinstance(cell, Entry) else Entry(str(cell)) for cell in row]
             for row in [header, *rows]
         )
-        self.caption = caption
+        self.caption, self._label = caption, label
 
     def __repr__(self) -> str:
         return f"{self.caption} ({len(self.rows)} rows)".strip()
 
     def _repr_html_(self) -> str:
+        if not self.rows:
+            return f"<p><i>{html.escape(self.caption or 'Nothing to show.')}</i></p>"
         head = "".join(entry.html("th") for entry in self.header)
         body = "\n".join(
             "<tr>" + "".join(entry.html("td") for entry in row) + "</tr>" for row in self.rows
@@ -76,10 +95,11 @@ class Table:
         )
         if any("\n" in entry.text for row in self.rows for entry in row):
             body[:-1] = [row + r"\hline" for row in body[:-1]]  # or tall rows run together
+        label = rf"\label{{{self._label}}}" if self._label else ""
         lines = [
             r"% Needs \usepackage{adjustbox}",
             r"\begin{table}\centering",
-            rf"\caption{{{self.caption.translate(_LATEX)}}}\smallskip",
+            rf"\caption{{{_latex(self.caption)}}}{label}\smallskip",
             r"\begin{adjustbox}{max totalsize={\linewidth}{0.9\textheight}}",
             rf"\begin{{tabular}}{{{'l' * len(self.header)}}}\hline",
             head + r"\hline",

@@ -1,0 +1,120 @@
+"""Run a user's optimizer function under the same budget and records as the package's own."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._objective import Objective
+from .base import Algorithm
+from .box import Box
+from .names import resolve
+
+
+class _BudgetSpent(BaseException):
+    """Not an Exception, so that an optimizer's own `except Exception` lets it through."""
+
+
+@dataclass(frozen=True)
+class OwnOptimizer:
+    """`function(func, bounds, max_nffes, rng, **settings)`; what it returns is ignored."""
+
+    function: Callable[..., Any]
+    settings: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        if not _checks.accepts(self.function, None, None, None, None, **self.settings):
+            form = ", ".join(["func", "bounds", "max_nffes", "rng", *self.settings])
+            raise TypeError(f"The optimizer {self.name} must be a function of ({form}).")
+
+    @property
+    def name(self) -> str:
+        return _checks.name_of(self.function)
+
+
+Method = Algorithm | OwnOptimizer
+
+
+def choose_method(algorithm: Any, reading: str = "textbook", **settings: Any) -> Method:
+    if isinstance(algorithm, OwnOptimizer):
+        return algorithm
+    if callable(algorithm) and not isinstance(algorithm, Algorithm):
+        passed_on = {} if reading == "textbook" else {"reading": reading}
+        return OwnOptimizer(algorithm, settings | passed_on)
+    return resolve(algorithm, reading=reading, **settings)
+
+
+def checkpoints(method: Method, max_nffes: Any, dimension: int) -> range:
+    """The evaluation counts after which a run's best value is recorded."""
+    if isinstance(method, Algorithm):
+        size = method.pop_size
+        return range(size, size * _checks.generations_within(max_nffes, size, dimension) + 1, size)
+    budget = _checks.whole_number("max_nffes", max_nffes, 1, 100 * _checks.MAX_GENERATIONS)
+    stride = min(100, max(1, budget // 100))
+    return range(budget % stride or stride, budget + 1, stride)
+
+
+class Referee:
+    """The `func` that an optimizer gets: it counts, keeps the curve, and ends the run."""
+
+    def __init__(
+        self, optimizer: OwnOptimizer, objective: Objective, box: Box, budget: int
+    ) -> None:
+        self._optimizer, self._objective = optimizer, objective
+        self._box, self._budget = box, budget
+        self._counts, self._bests = [0], [np.inf]
+
+    def run(self, rng: np.random.Generator) -> None:
+        function, settings = self._optimizer.function, self._optimizer.settings
+        with suppress(_BudgetSpent):
+            function(self, np.column_stack(self._box), self._budget, rng, **settings)
+        if not self._objective.nfev:
+            raise ValueError(
+                f"The optimizer {self._optimizer.name} returned without calling func. "
+                "Only points that it passes to func count."
+            )
+
+    def history(self, counts: range) -> np.ndarray:
+        asked = np.arange(counts.start, counts.stop, counts.step)
+        return np.array(self._bests)[np.searchsorted(self._counts, asked, "right") - 1]
+
+    def __call__(self, x: Any) -> Any:
+        spent = self._objective.nfev
+        if spent == self._budget:
+            raise _BudgetSpent
+        asked = self._checked(x)
+        points = np.atleast_2d(asked)
+        costs = self._objective(points[: self._budget - spent]) if len(points) else np.empty(0)
+        if self._objective.best_value < self._bests[-1]:
+            for count, cost in enumerate(costs.tolist(), spent + 1):
+                if cost < self._bests[-1]:
+                    self._counts.append(count)
+                    self._bests.append(cost)
+        if len(costs) < len(points):
+            raise _BudgetSpent
+        return float(costs[0]) if asked.ndim == 1 else costs
+
+    def _checked(self, x: Any) -> np.ndarray:
+        (low, high), d = self._box, self._box.dimension
+        points = _checks.real_array(list(x) if isinstance(x, tuple) else x)
+        if points is None or points.ndim not in (1, 2) or points.shape[-1] != d:
+            raise ValueError(
+                f"The optimizer {self._optimizer.name} called func with "
+                f"{_checks.describe(x if points is None else points)}. "
+                f"It takes one point of shape ({d},), or an array of shape (points, {d})."
+            )
+        if ((low <= points) & (points <= high)).all():
+            return points
+        inside = points.clip(low, high)
+        strays = ~(np.abs(points - inside) <= 1e-12 * (np.abs(low) + np.abs(high)))
+        if strays.any():  # by more than rounding; a function may be lower out there
+            j = int(strays.argmax())
+            raise ValueError(
+                f"The optimizer {self._optimizer.name} called func with x[{j % d}] = "
+                f"{points.flat[j]:g}, outside its bounds ({low[j % d]:g}, {high[j % d]:g}). "
+                "Clip or reflect each point first."
+            )
+        return inside

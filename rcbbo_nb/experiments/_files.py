@@ -1,0 +1,72 @@
+"""Reading the shipped tables and writing results, with errors that name the file and the cure."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._paths import damaged
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TEXT_COLUMNS = ("function", "algorithm", "explanation", "verdict", "mark", "mean")
+_ELSEWHERE = "set output_dir to a folder that you can write to"
+
+
+def read_shipped(path: Path, columns: Sequence[str], rows: int | None = None) -> "pd.DataFrame":
+    """Read a CSV file of data/. A spreadsheet may change its digits, so none is mended."""
+    import pandas as pd  # here, so that a worker starts without it
+
+    try:
+        # The default parser may miss the last bit, and a printed mean's last digit matters.
+        text = {column: str for column in _TEXT_COLUMNS if column in columns}
+        frame = pd.read_csv(path, dtype=text, float_precision="round_trip")
+        if missing := [column for column in columns if column not in frame]:
+            semicolons = ";" in str(frame.columns[0])
+            raise ValueError("it has semicolons" if semicolons else f"no column {missing[0]!r}")
+        for column in columns:
+            if column not in text and not pd.api.types.is_numeric_dtype(frame[column]):
+                raise ValueError(f"column {column!r} holds text")
+        if rows is not None and len(frame) != rows:
+            raise ValueError(f"it has {len(frame):,} rows, not {rows:,}")
+    except (ValueError, OSError) as error:
+        raise damaged(path, error) from None
+    return frame
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise type(error)(
+            f"Cannot create {folder.absolute()} ({error.strerror}): {_ELSEWHERE}."
+        ) from None
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write aside and rename, so that the file is the old one or the new one, never a part."""
+    draft = path.with_name(f"{uuid.uuid4().hex[:12]}.tmp")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_files(files: Mapping[Path, str | bytes]) -> list[str]:
+    """Write every file that can be written, and return the names; then complain of any others."""
+    failures = {}
+    for path, content in files.items():
+        try:
+            write_whole(path, content)
+        except OSError as error:
+            failures[f"{path.absolute()} ({error.strerror})"] = error
+    if failures:
+        raise type(next(iter(failures.values())))(
+            f"Cannot write {', '.join(failures)}. Close any program that has it open, such as "
+            f"Excel, or {_ELSEWHERE}. Nothing computed is lost: export again."
+        )
+    return [path.name for path in files]

@@ -1,0 +1,89 @@
+"""Our runs beside those of the authors' program, and beside the curves of Fig. 1."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .comparison import compare
+from .designs import Cell
+from .published import _program_runs, _published_curves
+from .study import CHECKPOINTS, Study, checkpoint_generations, run_study
+
+_BAND = (5, 95)  # percentiles of single runs
+
+
+def program_study() -> Study:
+    """The 52 cells of Table 2 that the authors' program holds, with its runs in place of ours."""
+    ours, frame = run_study("table2", reading="authors"), _program_runs()
+    cells = [cell for cell in ours.cells if cell.function in set(frame["function"])]
+    return replace(ours, name="program", cells=cells, frame=frame)
+
+
+def against_program(study: Study) -> pd.DataFrame:
+    """A row for each cell that the program holds too. They are `alike` if Mann-Whitney's p >= 0.01.
+
+    `ratio` is our mean error over the program's. A reduced study gets no rows.
+    """
+    ours, theirs, rows = study.errors(), program_study().errors(), []
+    for cell in study.cells:
+        if not study.reduced and (cell.function, cell.name) in theirs:
+            mine, its = ours[cell.function, cell.label], theirs[cell.function, cell.name]
+            p = 1.0 if len({*mine, *its}) == 1 else stats.mannwhitneyu(mine, its).pvalue
+            ratio = mine.mean() / its.mean() if its.mean() else np.inf if mine.mean() else 1.0
+            rows.append((cell.function, cell.label, mine.mean(), its.mean(), ratio, p, p >= 0.01))
+    columns = ["function", "algorithm", "error", "program_error", "ratio", "p", "alike"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def scoreboard(*studies: Study) -> pd.DataFrame:
+    """A row for each full study of Table 2: how it fares against the paper and the program."""
+    rows = []
+    for study in studies:
+        cells = compare(study)
+        count = cells["verdict"].str.split().str[0].value_counts().get
+        row = {"cells": len(cells), "agree": count("agrees", 0)}
+        row |= {flag: (cells["agreement"] == flag).sum() for flag in ("firm", "weak")}
+        row |= {"close": count("close", 0), "differ": count("differs", 0)}
+        if study.name == "program":
+            rows.append({"runs": "the authors' program", **row, "like the program": ""})
+        else:
+            alike = against_program(study)["alike"]
+            name = "authors'" if study.reading == "authors" else study.reading
+            title = f"ours, {name} reading, seed {study.seed}"
+            rows.append(
+                {"runs": title, **row, "like the program": f"{alike.sum()} of {len(alike)}"}
+            )
+    return pd.DataFrame(rows)
+
+
+def _curves(study: Study, cell: Cell) -> tuple[np.ndarray, np.ndarray]:
+    """The evaluations at each checkpoint, and each run's error there."""
+    rows = (study.frame["function"] == cell.function) & (study.frame["algorithm"] == cell.label)
+    nfev = (checkpoint_generations(cell) + 1) * cell.algorithm.pop_size
+    return nfev, study.frame.loc[rows, list(CHECKPOINTS)].to_numpy()
+
+
+def _read_off(curve: pd.DataFrame, nfev: np.ndarray) -> np.ndarray:
+    """A published curve's error at `nfev`, along the straight lines that the figure draws."""
+    x, y, error = np.maximum.accumulate(curve["nffes"].to_numpy()), curve["y"], curve["error"]
+    if (y == error).all():  # drawn on a log axis
+        return np.asarray(np.exp(np.interp(nfev, x, np.log(error))))
+    return np.asarray(np.interp(nfev, x, error))
+
+
+def against_figure(study: Study) -> pd.DataFrame:
+    """A row for each curve of Fig. 1. A reduced study gets none.
+
+    `inside` is the share of the curve, read at every 2% of the budget, that lies between the
+    5th and 95th percentiles of our single runs. `end` is the error at which the curve ends.
+    """
+    published, rows = dict(list(_published_curves().groupby(["function", "algorithm"]))), []
+    for cell in [] if study.reduced else study.cells:
+        nfev, ours = _curves(study, cell)
+        theirs = _read_off(published[cell.function, cell.label], nfev)
+        low, high = np.percentile(ours, _BAND, axis=0)
+        inside = ((low <= theirs) & (theirs <= high))[1:].mean()
+        rows.append((cell.function, cell.label, inside, theirs[-1]))
+    return pd.DataFrame(rows, columns=["function", "algorithm", "inside", "end"])
