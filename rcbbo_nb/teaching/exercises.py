@@ -32,6 +32,7 @@ class Case:
     expected: Any
     mistakes: dict[str, Any]
     rtol: float = 1e-6
+    read: Callable[[Any], Any] = lambda returned: returned  # puts a result in a comparable form
 
 
 def _short(value: Any) -> str:
@@ -48,6 +49,31 @@ def _same(got: np.ndarray, wanted: Any, rtol: float) -> bool:
     return got.shape == np.shape(wanted) and np.allclose(got, wanted, rtol=rtol, atol=1e-12)
 
 
+_NOT_ATTEMPTED = Feedback(
+    "Not attempted", "Make the function return your answer, then run this cell again."
+)
+
+
+def _is_blank(returned: Any) -> bool:
+    return returned is None or returned is Ellipsis
+
+
+def _numbers(case: Case, returned: Any) -> np.ndarray:
+    return np.asarray(case.read(returned), dtype=float)
+
+
+def _makes(mistake: str, answer: Callable[..., Any], cases: list[Case]) -> bool:
+    """Whether the answer gives the mistake's result in every case, not just by chance in one."""
+    try:
+        return all(
+            _same(_numbers(case, answer(*deepcopy(case.args))), case.mistakes[mistake], case.rtol)
+            for case in cases
+            if mistake in case.mistakes
+        )
+    except Exception:
+        return False
+
+
 def grade(answer: Callable[..., Any], cases: list[Case]) -> Feedback:
     for number, case in enumerate(cases):
         call = f"{answer.__name__}({', '.join(map(_short, case.args))})"
@@ -55,16 +81,15 @@ def grade(answer: Callable[..., Any], cases: list[Case]) -> Feedback:
             returned = answer(*deepcopy(case.args))
         except Exception as error:
             return Feedback("Not yet", f"{call} raised {type(error).__name__}: {error}")
-        if number == 0 and (returned is None or returned is Ellipsis):
-            return Feedback(
-                "Not attempted", "Make the function return your answer, then run this cell again."
-            )
+        if number == 0 and _is_blank(returned):
+            return _NOT_ATTEMPTED
         try:
-            got = np.asarray(returned, dtype=float)
-        except (TypeError, ValueError):
-            return Feedback("Not yet", f"{call} should return numbers, not {returned!r:.60}.")
+            got = _numbers(case, returned)
+        except (TypeError, ValueError, IndexError):
+            wanted = "should return numbers in the form that the exercise describes"
+            return Feedback("Not yet", f"{call} {wanted}, not {returned!r:.60}.")
         if not _same(got, case.expected, case.rtol):
-            hints = [hint for hint, wrong in case.mistakes.items() if _same(got, wrong, case.rtol)]
+            hints = [hint for hint in case.mistakes if _makes(hint, answer, cases)]
             if got.shape != np.shape(case.expected):
                 hints.append(f"The shape should be {np.shape(case.expected)}, not {got.shape}.")
             found = f"{call} gave {_short(got)}, but should give {_short(case.expected)}."

@@ -1,0 +1,421 @@
+"""The exercises that have one right result. This file gives their solutions away.
+
+Each gets a small case that is easy to follow by hand, and then seeded random ones.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy import array
+from scipy.special import ndtr
+
+from .. import plain
+from ..algorithms.rates import mutation_rates
+from ..benchmarks import benchmark
+from ..experiments._racing import holm
+from .exercises import Case
+
+Formula = Callable[..., Any]
+Rng = np.random.Generator
+_RANDOM_CASES = 60
+
+CASES: dict[str, list[Case]] = {}
+
+
+def _exercise(
+    name: str,
+    solution: Formula,
+    first: tuple[Any, ...],
+    draw: Callable[[Rng], tuple[Any, ...]],
+    mistakes: dict[str, Formula],
+    rtol: float = 1e-6,
+    read: Formula = lambda returned: returned,
+) -> None:
+    rng = np.random.default_rng(2010)
+    CASES[name] = [
+        Case(
+            args,
+            read(solution(*args)),
+            {h: read(f(*args)) for h, f in mistakes.items()},
+            rtol,
+            read,
+        )
+        for args in [first, *(draw(rng) for _ in range(_RANDOM_CASES))]
+    ]
+
+
+def _whole(rng: Rng, low: int, high: int) -> int:
+    return int(rng.integers(low, high + 1))
+
+
+def _real(rng: Rng, low: float, high: float) -> float:
+    return round(rng.uniform(low, high), 2)
+
+
+def _table(rng: Rng, columns: int = 4) -> np.ndarray:
+    return rng.uniform(-5, 5, (_whole(rng, 2, 6), _whole(rng, 1, columns))).round(2)
+
+
+def _at_a_point(rng: Rng, *names: str) -> tuple[Any, ...]:
+    return benchmark(names[rng.integers(len(names))], 2), rng.uniform(-2, 2, 2).round(2)
+
+
+# fmt: off
+# 00
+_exercise(
+    "generations_paid_for", lambda budget, n: budget // n - 1,
+    (4000, 50), lambda r: (_whole(r, 300, 9000), _whole(r, 3, 300)),
+    {
+        "The first population costs NP evaluations too.": lambda b, n: b // n,
+        "Only whole generations are run.": lambda b, n: b / n - 1,
+        "Round down: a generation must be paid for in full.": lambda b, n: round(b / n) - 1,
+    },
+)
+_exercise(
+    "error_of", lambda f, x: f(x) - f.optimum,
+    (benchmark("f18"), array([0.0, 0])), lambda r: _at_a_point(r, "f01", "f08", "f16", "f18"),
+    {
+        "That is the value; subtract f.optimum.": lambda f, x: f(x),
+        "Error is in value, not in distance.": lambda f, x: np.linalg.norm(x - f.x_optimum),
+    },
+)
+
+# 01
+_SWAPPED = "Those are swapped: the best habitat has most species, so it takes least."
+_FROM_ONE = "Ranks start at 1, so the best habitat has NP - 1 species."
+_exercise(
+    "rates", plain.rates, (4,), lambda r: (_whole(r, 2, 200),),
+    {
+        _SWAPPED: lambda n: plain.rates(n)[::-1],
+        _FROM_ONE: lambda n: (np.arange(n) / n, 1 - np.arange(n) / n),
+        "Put the best habitat first.": lambda n: np.flip(plain.rates(n), axis=1),
+    },
+)
+_exercise(
+    "rates_of_rank", lambda rank, n: (rank / n, 1 - rank / n),
+    (1, 10), lambda r: (_whole(r, 1, 10), _whole(r, 10, 99)),
+    {
+        _SWAPPED: lambda rank, n: (1 - rank / n, rank / n),
+        _FROM_ONE: lambda rank, n: ((rank - 1) / n, 1 - (rank - 1) / n),
+    },
+)
+_exercise(
+    "expected_mutations", lambda n, d, m: d * mutation_rates(n, m).sum(),
+    (4, 10, 0.1), lambda r: (_whole(r, 2, 99), _whole(r, 2, 40), _real(r, 0.01, 1)),
+    {
+        "That is for one variable; each habitat has D of them.":
+            lambda n, d, m: mutation_rates(n, m).sum(),
+        "Eq. 4 lowers the rate of most habitats below m_max.": lambda n, d, m: n * d * m,
+    },
+)
+
+
+# 02
+def _wheel(rng: Rng) -> tuple[Any, ...]:
+    mu = np.append(rng.integers(0, 5, _whole(rng, 2, 6)), 1.0)
+    return rng.permutation(mu), _whole(rng, 0, 999) / 1000 + 0.00043  # never on an edge
+
+
+_exercise(
+    "spin", lambda mu, u: np.searchsorted(np.cumsum(mu) / mu.sum(), u, "right"),
+    (array([3.0, 2, 1, 0]), 0.6), _wheel,
+    {
+        "Scale the wheel: the rates do not sum to 1.":
+            lambda mu, u: np.searchsorted(np.cumsum(mu), u, "right"),
+        "The slices are not equal: their sizes follow mu.": lambda mu, u: int(u * len(mu)),
+    },
+)
+
+
+def _ranked_on_sphere(points: np.ndarray) -> np.ndarray:
+    return plain.best_first(points, (points**2).sum(axis=1))[0]
+
+
+_exercise(
+    "best_reachable", lambda x: (_ranked_on_sphere(x)[:-1] ** 2).min(axis=0).sum(),
+    (array([[1.0, 3], [-3, 2], [0, 9]]),), lambda r: (_ranked_on_sphere(_table(r)),),
+    {
+        "The worst habitat never gives, so its values cannot be reached.":
+            lambda x: (x**2).min(axis=0).sum(),
+        "That is the best habitat; migration can combine variables of several.":
+            lambda x: (x**2).sum(axis=1).min(),
+    },
+)
+
+# 03
+_exercise(
+    "chance_of_improving", lambda d, sigma: ndtr(2 * d / sigma) - 0.5,
+    (1.0, 2.0), lambda r: (_real(r, 0.05, 3), _real(r, 0.2, 5)),
+    {
+        "A step of up to twice the distance still ends nearer than it began.":
+            lambda d, sigma: ndtr(d / sigma) - 0.5,
+        "Only steps toward the optimum can help.": lambda d, sigma: 2 * ndtr(2 * d / sigma) - 1,
+    },
+    1e-4,
+)
+_exercise(
+    "break_even_width", lambda sigma: sigma * np.sqrt(2 * np.pi),
+    (1.0,), lambda r: (_real(r, 0.1, 20),),
+    {
+        "Use the density's height at 0, 1 / (sigma sqrt(2 pi)).": lambda sigma: sigma,
+        "The width is proportional to sigma, not to its square.":
+            lambda sigma: sigma**2 * np.sqrt(2 * np.pi),
+    },
+    1e-3,
+)
+
+# 04
+_exercise(
+    "cauchy_tail", lambda x, t: 2 / np.pi * np.arctan(t / x),
+    (1.0, 1.0), lambda r: (_real(r, 0.1, 30), _real(r, 0.1, 5)),
+    {
+        "Count both tails: a step can be long in either direction.":
+            lambda x, t: np.arctan(t / x) / np.pi,
+        "That is the chance of a shorter step.": lambda x, t: 2 / np.pi * np.arctan(x / t),
+    },
+    1e-4,
+)
+
+
+def _mirror(x: Any, low: Any, high: Any) -> Any:
+    return np.where(x < low, 2 * low - x, np.where(x > high, 2 * high - x, x))
+
+
+def _strays(rng: Rng) -> tuple[Any, ...]:
+    x = _table(rng)
+    low, width = rng.integers([[-9], [1]], 9, (2, x.shape[1])).astype(float)
+    return (low + width * x * 10 ** rng.uniform(-1, 1.5)).round(2), low, low + width
+
+
+_KEEP_GOING = "A reflection can overshoot the other wall, again and again. Keep going."
+_NOT_MIRRORED: dict[str, Formula] = {
+    "That clips to the wall; mirror in it instead.": np.clip,
+    "That wraps around; mirror instead.": lambda x, low, high: low + (x - low) % (high - low),
+    _KEEP_GOING: _mirror,
+    "Two passes are not always enough. Keep going until inside.":
+        lambda x, low, high: _mirror(_mirror(x, low, high), low, high),
+}
+_exercise(
+    "reflect", plain.reflect, (array([[4.0], [12], [37]]), array([0.0]), array([10.0])), _strays,
+    _NOT_MIRRORED,
+)
+_exercise(
+    "reflect_until_inside", lambda *args: float(plain.reflect(*args)),
+    (12.0, 0.0, 10.0), lambda r: tuple(float(part.flat[0]) for part in _strays(r)), _NOT_MIRRORED,
+)
+
+
+# 05
+def _two_generations(rng: Rng) -> tuple[Any, ...]:
+    children, parents = rng.integers(-9, 10, (2, n := _whole(rng, 3, 7), 2)).astype(float)
+    costs, parent_costs = np.sort(rng.choice(99, (2, n), replace=False)).astype(float)
+    return children, costs, parents, parent_costs, _whole(rng, 0, n - 1)
+
+
+def _rows_with_costs(returned: Any) -> np.ndarray:
+    """Each habitat with its cost after it, sorted, so that any order of the rows is accepted."""
+    population, costs = returned
+    return np.column_stack([population, costs])[np.argsort(costs, kind="stable")]
+
+
+def _best_of_both(*generations: Any) -> Any:
+    children, costs, parents, parent_costs, _ = generations
+    both = plain.best_first(np.vstack([children, parents]), np.append(costs, parent_costs))
+    return [part[: len(costs)] for part in both]
+
+
+_ONLY_ELITES = "That keeps the best of both generations; only the elites may return."
+_exercise(
+    "elitism", plain.elitism,
+    (array([[2.0], [3], [4]]), array([2.0, 3, 4]), array([[1.0], [5], [6]]), array([1.0, 5, 6]), 1),
+    _two_generations,
+    {
+        "The elites must bring their own costs along.":
+            lambda x, c, p, pc, n: (plain.elitism(x, c, p, pc, n)[0], c),
+        "That replaces the best children; the worst are at the end.":
+            lambda x, c, p, pc, n: plain.elitism(x[::-1], c[::-1], p, pc, n),
+        _ONLY_ELITES: _best_of_both,
+    },
+    read=_rows_with_costs,
+)
+_exercise(
+    "scale_of_sum", lambda n, alpha: n ** (1 / alpha),
+    (16, 2.0), lambda r: (_whole(r, 2, 99), _real(r, 0.5, 2)),
+    {
+        "The exponent is 1 / alpha.": lambda n, alpha: n**alpha,
+        "That is gamma; take its alpha-th root.": lambda n, alpha: n,
+        "The square root is right only at alpha = 2.": lambda n, alpha: n**0.5,
+    },
+)
+
+
+def _slope(lengths: np.ndarray, near: float, far: float) -> Any:
+    return np.log((lengths > far).sum() / (lengths > near).sum()) / np.log(far / near)
+
+
+_exercise(
+    "tail_exponent", lambda steps, near, far: -_slope(np.abs(steps), near, far),
+    (array([2.0, -3, 5, 20, -0.5]), 1.0, 10.0),
+    lambda r: (np.append(r.standard_cauchy(99), 50), _real(r, 1, 3), _real(r, 5, 20)),
+    {
+        "That is the slope; alpha is its negative.": lambda s, a, b: _slope(np.abs(s), a, b),
+        "Count steps in either direction.": lambda s, a, b: -_slope(s, a, b),
+    },
+    1e-4,
+)
+
+
+# 06
+def _costs_only(rng: Rng) -> tuple[Any, ...]:
+    _, costs, _, parent_costs, elites = _two_generations(rng)
+    return rng.permutation(costs), parent_costs, elites
+
+
+_exercise(
+    "keep_elites", lambda c, p, n: np.sort([*np.sort(c)[: len(c) - n], *p[:n]]),
+    (array([9.0, 2, 5, 7]), array([1.0, 3, 4, 8]), 2), _costs_only,
+    {
+        "Sort the children first, so that the worst are replaced.":
+            lambda c, p, n: np.sort([*c[: len(c) - n], *p[:n]]),
+        _ONLY_ELITES: lambda c, p, n: np.sort([*c, *p])[: len(c)],
+    },
+)
+_exercise(
+    "count_duplicates", lambda x: len(x) - len(np.unique(x, axis=0)),
+    (array([[1.0, 5], [1, 6], [2, 7], [1, 5]]),),
+    lambda r: (r.integers(0, 2, (_whole(r, 3, 9), _whole(r, 1, 3))).astype(float),),
+    {
+        "That is the number of distinct rows.": lambda x: len(np.unique(x, axis=0)),
+        "Compare with every earlier row, not only the first.":
+            lambda x: (x[1:] == x[0]).all(axis=1).sum(),
+        "Count the later copies, not the first.":
+            lambda x: ((x[:, None] == x).all(axis=2).sum(axis=1) > 1).sum(),
+    },
+)
+
+
+# 07
+def _rastrigin(x: np.ndarray) -> np.ndarray:
+    return np.asarray(benchmark("f09", x.shape[1])(x))
+
+
+def _interaction(f: Formula, x: np.ndarray, h: float) -> Any:
+    return f(x + h) - f(x + array([h, 0])) - f(x + array([0, h])) + f(x)
+
+
+_exercise(
+    "my_rastrigin", _rastrigin, (array([[0.0, 0], [1, 2], [0.5, 0]]),), lambda r: (_table(r),),
+    {
+        "Add 10 for every variable, not once.": lambda x: _rastrigin(x) - 10 * (x.shape[1] - 1),
+        "Sum along axis=1, to get one value a row.": lambda x: _rastrigin(x).sum(),
+    },
+)
+_exercise(
+    "interaction", _interaction,
+    (benchmark("f03", 2), array([1.0, 2]), 0.5),
+    lambda r: (*_at_a_point(r, "f01", "f03", "f10", "f16"), _real(r, 0.1, 1)),
+    {
+        "Subtract the two single moves from the joint one; do not divide by h.":
+            lambda f, x, h: _interaction(f, x, h) / h**2,
+    },
+)
+
+
+# 08
+def _t(gaps: np.ndarray, ddof: int = 1) -> Any:
+    return gaps.mean() / gaps.std(ddof=ddof) * np.sqrt(len(gaps))
+
+
+def _passes(p: np.ndarray, level: float) -> np.ndarray:
+    return p <= level / (len(p) - p.argsort().argsort())
+
+
+_exercise(
+    "paired_t", lambda a, b: _t(a - b),
+    (array([3.0, 5, 10]), array([2.0, 3, 7])),
+    lambda r: tuple(r.uniform(0, 9, (2, _whole(r, 3, 9))).round(2)),
+    {
+        "Use the sample deviation, ddof=1.": lambda a, b: _t(a - b, 0),
+        "Divide the deviation by sqrt(n) to get the standard error.":
+            lambda a, b: _t(a - b) / np.sqrt(len(a)),
+    },
+    1e-5,
+)
+_exercise(
+    "holm", lambda p, level: holm(p) <= level,
+    (array([0.04, 0.01, 0.02]), 0.05),
+    lambda r: (r.uniform(0, 0.06, _whole(r, 2, 6)), _real(r, 0.03, 0.1)),
+    {
+        "That is Bonferroni; Holm's divisor falls by one at each step.":
+            lambda p, level: p <= level / len(p),
+        "Stop at the first p-value that fails.": _passes,
+        "Return the answers in the order of the input.": lambda p, level: holm(np.sort(p)) <= level,
+    },
+)
+
+# 09
+_exercise(
+    "expected_wins", lambda rank, n, q: q * (n - rank + 1) / n,
+    (1, 20, 10), lambda r: (_whole(r, 1, 8), _whole(r, 8, 99), _whole(r, 1, 20)),
+    {"Meeting yourself is a tie, and a tie counts as a win.": lambda k, n, q: q * (n - k) / n},
+)
+_exercise(
+    "floor_for", lambda error, d: np.sqrt(error / d),
+    (3e-5, 30), lambda r: (10.0 ** -_whole(r, 0, 8), _whole(r, 2, 50)),
+    {"The error goes with the floor squared.": lambda error, d: error / d},
+)
+
+# 10
+_exercise(
+    "penalized", lambda value, g, w: value + w * (np.maximum(g, 0) ** 2).sum(),
+    (2.0, array([0.5, -3]), 100.0), lambda r: (_real(r, -9, 9), _table(r)[:, 0], _real(r, 1, 99)),
+    {
+        "A negative g is satisfied, and costs nothing.": lambda v, g, w: v + w * (g**2).sum(),
+        "Square each violation.": lambda v, g, w: v + w * np.maximum(g, 0).sum(),
+        "Square the violations before adding them.":
+            lambda v, g, w: v + w * np.maximum(g, 0).sum() ** 2,
+    },
+)
+_exercise(
+    "steps_for", lambda bounds, share: share * np.ptp(bounds, axis=1),
+    ([(0, 0.001), (-5e5, 5e5)], 0.01),
+    lambda r: ([(x, x + _real(r, 1, 99)) for x in _table(r)[:, 0].tolist()], _real(r, 0.01, 0.5)),
+    {"Use the width, high - low.": lambda bounds, share: share * array(bounds)[:, 1]},
+)
+
+
+# 11
+def _around(text: str, digits: float) -> np.ndarray:
+    return float(text) + array([-digits, digits]) * 10.0 ** -len(text.partition(".")[2])
+
+
+_exercise(
+    "printed_interval", lambda text: _around(text, 0.5),
+    ("-1.03",), lambda r: (f"{_real(r, -9, 9):.{_whole(r, 1, 4)}f}",),
+    {
+        "Rounding moves a number by at most half a digit.": lambda text: _around(text, 1),
+        "A trailing zero is a digit; count in the text.": lambda t: _around(str(float(t)), 0.5),
+    },
+    1e-9,
+)
+_exercise(
+    "literal_share", lambda copies, d: 1 - (1 - 1 / d) ** copies,
+    (30, 30), lambda r: (_whole(r, 1, 60), _whole(r, 2, 40)),
+    {
+        "Two copies may land on the same variable.": lambda copies, d: copies / d,
+        "That is the share left untouched.": lambda copies, d: (1 - 1 / d) ** copies,
+    },
+    1e-5,
+)
+
+# 15
+_exercise(
+    "a12", lambda a, b: (np.sign(b - a[:, None]).mean() + 1) / 2,
+    (array([1.0, 3]), array([2.0, 3, 4])),
+    lambda r: tuple(r.integers(0, 6, _whole(r, 2, 7)).astype(float) for _ in range(2)),
+    {
+        "A tie counts as half.": lambda a, b: (a[:, None] < b).mean(),
+        "Lower is better.": lambda a, b: (np.sign(a[:, None] - b).mean() + 1) / 2,
+    },
+)
