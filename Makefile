@@ -5,7 +5,7 @@ READY := .venv/.installed
 .PHONY: lab test lint notebooks html reproduce
 
 lab: $(READY)  ## open the course
-	$(BIN)/python -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(ARGS)
+	$(BIN)/python -m rcbbo_nb lab notebooks $(ARGS)
 
 test: $(READY)  ## the tests, and every notebook against its stored outputs
 	$(BIN)/python -m pytest --nbval $(ARGS)

@@ -2,22 +2,19 @@
 
 import argparse
 import io
-import logging
-import os
 import sys
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from ._paths import NOTEBOOKS
+from . import __version__, _jupyter
 
-_FIRST_NOTEBOOK = "00_start_here.ipynb"
 _STUDIES = {
     "table2": "12_table2.ipynb",
     "figure1": "13_figure1.ipynb",
     "table3": "14_table3.ipynb",
     "ablation": "11_what_the_paper_leaves_out.ipynb",
 }
+_WITH_READINGS = ("table2", "figure1")
 _RESUME = "Finished runs are saved; the same command resumes."
 
 
@@ -47,6 +44,11 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--runs", type=int, default=50, help="default: %(default)s")
     run.add_argument("--seed", type=int, default=2010, help="default: %(default)s")
     run.add_argument("--budget-scale", type=float, default=1.0, help="multiplies every budget")
+    run.add_argument(
+        "--reading",
+        choices=["authors", "textbook"],
+        help="for table2 and figure1 (default: authors, the rules of the authors' program)",
+    )
     run.add_argument("--output-dir", default="reproduced", help="default: %(default)s")
     run.add_argument(
         "--recompute",
@@ -85,22 +87,11 @@ def _make_folder(folder: Path) -> None:
 
 def _lab(folder: Path, copy_only: bool, jupyter_options: list[str]) -> int:
     _make_folder(folder)
-    for source in sorted(NOTEBOOKS.glob("*.ipynb")):
-        target, content = folder / source.name, source.read_bytes()
-        if not target.exists():
-            draft = target.with_suffix(".part")  # so that a cut-off copy is never kept as "yours"
-            draft.write_bytes(content)
-            draft.replace(target)
-        elif target.read_bytes() != content:
-            print(f"Kept your {source.name}. For a fresh copy, rename it and run this again.")
+    for note in _jupyter.copy_course(folder):
+        print(note)
     print(f"The course is in {folder}")
     if not copy_only:
-        from jupyterlab.labapp import LabApp
-
-        os.chdir(folder)
-        LabApp.launch_instance(
-            [f"--LabApp.default_url=/lab/tree/{_FIRST_NOTEBOOK}", *jupyter_options]
-        )
+        _jupyter.start_lab(folder, jupyter_options)
     return 0
 
 
@@ -117,45 +108,26 @@ def _reproduce(options: argparse.Namespace) -> int:
         "budget_scale": _checks.positive_number("--budget-scale", options.budget_scale, 1000),
         "recompute": options.recompute,
     }
-    cells = choose_cells([cell for name in names for cell in design(name)], options.functions)
+    if options.reading and not set(names) & set(_WITH_READINGS):
+        raise ValueError("--reading is for table2 and figure1; the other studies have no choice.")
+    # The ablation's notebook also runs the study of the authors' rules.
+    designs = {n: design(n) + (design("rules") if n == "ablation" else []) for n in names}
+    cells = choose_cells([cell for name in names for cell in designs[name]], options.functions)
     folder = writable_folder(options.output_dir).resolve()
     _make_folder(folder)
 
     for name in names:
-        functions = list(dict.fromkeys(cell.function for cell in design(name) if cell in cells))
+        functions = list(dict.fromkeys(cell.function for cell in designs[name] if cell in cells))
         if not functions:
             print(f"{name}: skipped, as it has none of those functions")
             continue
         print(f"{name}: running {_STUDIES[name]}")
-        chosen = {"functions": functions if options.functions else None, "output_dir": str(folder)}
-        if failure := _execute(name, folder, parameters | chosen):
+        chosen: dict[str, Any] = {"functions": functions if options.functions else None}
+        if name in _WITH_READINGS:
+            chosen["reading"] = options.reading or "authors"
+        target = folder / f"{name}_executed.ipynb"
+        if failure := _jupyter.execute(_STUDIES[name], target, parameters | chosen):
             print(f"\n{name} stopped: {failure}\n{_RESUME}", file=sys.stderr)
             return 1
-        print(f"{name}: done. Open {folder / f'{name}_executed.ipynb'}")
+        print(f"{name}: done. Open {target}")
     return 0
-
-
-def _execute(name: str, folder: Path, parameters: dict[str, Any]) -> str | None:
-    """Run a study's notebook, and return what went wrong, if anything."""
-    import papermill
-    from nbclient.exceptions import DeadKernelError
-
-    def literal(path: Path) -> str:  # papermill treats a path as a format string
-        return str(path).replace("{", "{{").replace("}", "}}")
-
-    logging.getLogger("asyncio").disabled = True  # or Ctrl-C prints pages about the abandoned cell
-    try:
-        papermill.execute_notebook(
-            literal(NOTEBOOKS / _STUDIES[name]),
-            literal(folder / f"{name}_executed.ipynb"),
-            parameters,
-            cwd=str(folder),
-            progress_bar=False,
-            stderr_file=sys.stderr,  # the kernel's own bar, which counts runs
-            extra_arguments=["--IPKernelApp.log_level=ERROR"],
-        )
-    except papermill.PapermillExecutionError as error:
-        return f"{error.ename}: {error.evalue}"
-    except DeadKernelError:
-        return "the kernel was interrupted or killed."
-    return None

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Locator, Page, sync_playwright
 
 PATIENCE_MS = 120_000
@@ -56,33 +57,84 @@ class Lab:
         self.page.evaluate(f"cell => {{ {_OPEN}.content.activeCellIndex = cell + 1 }}", cell)
         self._command("notebook:run-all-above")
 
+    def save(self) -> None:
+        self.page.evaluate(f"async () => {{ await {_OPEN}.context.save() }}")
+
+    def wait_until_idle(self) -> None:
+        self.page.wait_for_function(
+            f"{_OPEN}.content.widgets.every(cell => cell.model.executionState !== 'running')"
+        )
+
+    def set_theme(self, name: str) -> None:
+        self._command("apputils:change-theme", {"theme": name})
+
     def panels(self) -> Locator:
         return self.page.locator(".rcbbo-panel")
+
+    def _row(self, panel: Locator, control: str) -> Locator:
+        """A control. From now on, window.pictures lists the times at which pictures appear."""
+        panel.scroll_into_view_if_needed()
+        panel.evaluate(
+            """panel => {
+                window.watching?.abort();
+                window.watching = new AbortController();
+                const options = {capture: true, signal: window.watching.signal};
+                [window.pictures, window.moved] = [[], null];
+                for (const kind of ['keydown', 'change', 'mousedown'])
+                    document.addEventListener(
+                        kind, event => { window.moved ??= event.timeStamp }, options);
+                panel.addEventListener('load', () => requestAnimationFrame(
+                    () => window.pictures.push(performance.now() - window.moved)), options);
+            }"""
+        )
+        label = self.page.get_by_text(control, exact=True)
+        return panel.locator(".widget-inline-hbox").filter(has=label)
+
+    def _pictures(self) -> list[float]:
+        return list(self.page.evaluate("window.pictures"))
 
     def nudge(self, panel: Locator, control: str, by: int = 1) -> float:
         """Move a slider or menu one notch, and return the milliseconds until a new picture.
 
         It waits for what the kernel sends, because a dead slider still moves.
         """
-        label = self.page.get_by_text(control, exact=True)
-        row = panel.locator(".widget-inline-hbox").filter(has=label)
-        panel.locator("img").scroll_into_view_if_needed()
-        panel.evaluate(
-            """panel => {
-                window.waited = null;
-                let moved;
-                for (const kind of ['keydown', 'change'])
-                    document.addEventListener(
-                        kind, event => { moved ??= event.timeStamp }, {once: true, capture: true});
-                panel.querySelector('img').addEventListener('load', () => requestAnimationFrame(
-                    () => { window.waited = performance.now() - moved }), {once: true});
-            }"""
-        )
+        row = self._row(panel, control)
         if (menu := row.locator("select")).count():
             menu.select_option(index=menu.evaluate("menu => menu.selectedIndex") + by)
         else:
             row.locator(".noUi-handle").press("ArrowRight" if by > 0 else "ArrowLeft")
-        return float(self.page.wait_for_function("window.waited", polling=250).json_value())
+        self.page.wait_for_function("window.pictures.length", polling=100)
+        return self._pictures()[0]
+
+    def drag(self, panel: Locator, control: str, stops: list[float], seconds: float) -> list[float]:
+        """Drag a handle to shares of its track, and return the pictures' times until release."""
+        row, mouse = self._row(panel, control), self.page.mouse
+        track, handle = (
+            row.locator(part).bounding_box() for part in (".noUi-base", ".noUi-handle")
+        )
+        assert track and handle
+        x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+        path = [x, *(track["x"] + track["width"] * stop for stop in stops)]
+        mouse.move(x, y)
+        mouse.down()
+        start, share = time.monotonic(), 0.0
+        while share < 1:
+            share = min((time.monotonic() - start) / seconds, 1)
+            mouse.move(float(np.interp(share, np.linspace(0, 1, len(path)), path)), y)
+            time.sleep(0.008)
+        times = self._pictures()
+        mouse.up()
+        return times
+
+    def play(self, panel: Locator, control: str, seconds: float) -> list[float]:
+        """Press Play, and return the times of the pictures."""
+        self._row(panel, control)
+        button = panel.locator(".widget-play button").first
+        button.click()
+        self.page.wait_for_timeout(1000 * seconds)
+        times = self._pictures()
+        button.click()
+        return times
 
 
 @contextmanager

@@ -1,52 +1,77 @@
-"""Measure each panel's time from a key press to the new picture, in Chromium."""
+"""Time each panel in Chromium, beside `ipywidgets.interact` drawing the same figure."""
 
 import argparse
-import re
-import shutil
 import statistics
 import tempfile
 from pathlib import Path
 
-from lab_driver import jupyterlab
+import nbformat
+from lab_driver import Lab, jupyterlab
+from panel_list import PANELS
+from playwright.sync_api import Locator
 
-NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
-# Panels that run the optimizer have 700 ms; those that draw formulas have 300.
 RUNS_OPTIMIZER = {
     "playground", "collapse_panel", "run_panel", "phase_panel", "population_panel", "race_panel",
     "rotation_panel", "shift_panel", "floor_panel", "penalty_panel", "scale_panel",
     "switches_panel",
 }  # fmt: skip
-# A stepper only replays a finished run, so move the control that starts a new one.
+PLAYS_A_RUN = {"collapse_panel", "population_panel"}
+# A stepper only replays a finished run, so move a control that starts a new one.
 CONTROLS = {
-    "collapse_panel": "NP",
-    "population_panel": "m_max",
-    "explorer_panel": "zoom",
-    "tournament_panel": "q",
-    "switches_panel": "migration",
+    "playground": ["m_max", "NP"],
+    "collapse_panel": ["NP"],
+    "population_panel": ["m_max"],
+    "phase_panel": ["m_max"],
+    "explorer_panel": ["zoom"],
+    "tournament_panel": ["q"],
+    "switches_panel": ["migration"],  # a menu, which cannot be dragged
 }
+SECONDS = 3
+
+
+def run(lab: Lab, path: Path, *cells: str) -> None:
+    scripts = str(Path(__file__).resolve().parent)
+    cells = (f"import sys; sys.path.append({scripts!r}); from panel_list import *", *cells)
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, path)
+    lab.open(path.name)
+    lab.run_all()
+
+
+def key_to_picture(lab: Lab, panel: Locator, control: str) -> float:
+    return statistics.median(lab.nudge(panel, control, by) for by in [1, -1] * 8)
+
+
+def measure(lab: Lab, name: str) -> None:
+    kind, ours, theirs = name.split(".")[-1], lab.panels(), lab.page.locator(".baseline")
+    theirs.locator("img").wait_for()
+    least_ratio, least_rate = (2, 5) if kind in RUNS_OPTIMIZER else (4, 10)
+    for control in CONTROLS.get(kind) or [ours.locator("label").first.inner_text()]:
+        slow, fast = (key_to_picture(lab, panel, control) for panel in (theirs, ours))
+        line = f"{name:27} {control:11} {fast:4.0f} ms, interact {slow:4.0f}: {slow / fast:.1f} x"
+        missed = slow / fast < least_ratio
+        if control != "migration":  # back and forth, so that notches come faster than pictures
+            rate = len(lab.drag(ours, control, [1, 0] * 2 * SECONDS, SECONDS)) / SECONDS
+            line, missed = f"{line}; drag {rate:4.1f} a second", missed or rate < least_rate
+            lab.page.wait_for_timeout(1000)
+        print(line + ("  MISSES" if missed else ""), flush=True)
+    if kind in PLAYS_A_RUN:
+        rate = len(lab.play(ours, "generation", SECONDS)) / SECONDS
+        print(f"{name:27} Play: {rate:.1f} a second" + ("  MISSES" if rate < 9 else ""), flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("lessons", nargs="*", default=[f"{n:02}" for n in range(12)])
-    lessons = parser.parse_args().lessons
-    with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(NOTEBOOKS, folder, dirs_exist_ok=True)
-        with jupyterlab(Path(folder)) as lab:
-            for path in (next(NOTEBOOKS.glob(f"{lesson}*.ipynb")) for lesson in lessons):
-                lab.open(path.name)
-                lab.run_all()
-                names = re.findall(r"(\w+_panel|playground)\(", path.read_text(encoding="utf-8"))
-                for index, name in enumerate(names):
-                    panel = lab.panels().nth(index)
-                    control = CONTROLS.get(name) or panel.locator("label").first.inner_text()
-                    median = statistics.median(lab.nudge(panel, control, by) for by in [1, -1] * 4)
-                    limit = 700 if name in RUNS_OPTIMIZER else 300
-                    outcome = "ok" if median < limit else "SLOW"
-                    print(
-                        f"{path.name[:2]} {name:18} {median:4.0f} ms of {limit} {outcome}",
-                        flush=True,
-                    )
+    parser.add_argument("panels", nargs="*", default=[""], help="parts of names; default: all")
+    chosen = [name for name in PANELS if any(part in name for part in parser.parse_args().panels)]
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(Path(folder)) as lab:
+        run(lab, Path(folder, "idle.ipynb"), "idle()")
+        print(f"With nothing to draw: {key_to_picture(lab, lab.panels(), 'NP'):.0f} ms")
+        for name in chosen:
+            make = f"PANELS[{name!r}]()"
+            run(lab, Path(folder, f"{name}.ipynb"), make, f"baseline({make})")
+            measure(lab, name)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,21 @@
 """Run notebooks and store their outputs in the form that is committed."""
 
 import argparse
+import hashlib
+import os
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
+from rcbbo_nb._jupyter import EDITION, drop_widget_views
+
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def edition(notebook: nbformat.NotebookNode) -> str:
+    sources = "\0".join(cell.source for cell in notebook.cells)
+    return hashlib.sha256(sources.encode()).hexdigest()[:12]
 
 
 def refresh(path: Path) -> None:
@@ -19,18 +27,17 @@ def refresh(path: Path) -> None:
         coalesce_streams=True,
         extra_arguments=["--IPKernelApp.log_level=ERROR"],
     ).execute(cwd=str(path.parent))
-    # A saved widget opens as "model not found"; without it, the panel's picture shows.
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+    drop_widget_views(notebook)
     notebook.metadata = {
         "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+        EDITION: edition(notebook),
     }
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
 
 
 def main() -> None:
+    os.environ.pop("JPY_SESSION_NAME", None)  # or a panel would show as it does in JupyterLab
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*", type=Path, help="default: all")
     for path in parser.parse_args().notebooks or sorted(NOTEBOOKS.glob("*.ipynb")):

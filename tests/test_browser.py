@@ -1,11 +1,28 @@
 import shutil
 
+import nbformat
 import pytest
 from lab_driver import find_chromium, jupyterlab
 from notebook_files import LESSONS, PANEL_CALL, read
 from playwright.sync_api import expect
 
-FIRST_CONTROLS = "NP decision sigma scale alpha phase zoom runs q weight migration"
+FIRST_CONTROLS = "NP decision sigma scale alpha phase zoom runs q weight migration bend"
+STILL = ".jp-RenderedImage img:visible"
+
+# Slow enough that a drag passes many values for each picture.
+SLOW_PANEL = """
+import time
+from rcbbo_nb.teaching.panel import Panel, slider
+
+drawn = []
+def draw(ax, n):
+    time.sleep(0.2)
+    drawn.append(n)
+    ax.plot([0, n])
+    return f"n is {n}, picture {len(drawn)}."
+
+Panel(draw, {"n": slider("n", 0, 100, 0)}, columns=(1,))
+"""
 
 
 @pytest.fixture(scope="module")
@@ -14,6 +31,10 @@ def lab(tmp_path_factory, need):
     folder = tmp_path_factory.mktemp("course")
     for path in LESSONS:
         shutil.copy(path, folder)
+    shutil.copy(LESSONS[0], folder / "mine.ipynb")
+    slow = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(SLOW_PANEL)])
+    slow.metadata = read(LESSONS[0]).metadata
+    nbformat.write(slow, folder / "slow.ipynb")
     with jupyterlab(folder) as running:
         yield running
 
@@ -29,23 +50,50 @@ def pixels(panel):
     )
 
 
-def move(lab, control):
+def move(lab, control, by=1):
     panel = lab.panels().first
     summary = panel.locator(".rcbbo-summary")
     text, picture = summary.inner_text(), pixels(panel)
-    lab.nudge(panel, control)
+    lab.nudge(panel, control, by)
     expect(summary).not_to_have_text(text, timeout=30_000)
     assert pixels(panel) != picture
     return summary.inner_text()
 
 
-def test_the_first_notebook_shows_pictures_unrun_and_live_sliders_once_run(lab):
-    lab.open(LESSONS[0].name)
-    expect(lab.page.locator(".jp-RenderedImage img")).to_have_count(3, timeout=30_000)
-    assert lab.panels().count() == 0 and "model not found" not in lab.page.inner_text("body")
+def test_the_first_notebook_unrun_then_run_then_saved_and_reopened(lab):
+    def shows_only_pictures():
+        expect(lab.page.locator(STILL)).to_have_count(3, timeout=30_000)
+        assert lab.panels().count() == 0
+        assert "widget" not in lab.page.locator(".jp-Notebook").inner_text()
+
+    lab.open("mine.ipynb")
+    shows_only_pictures()
+    assert "find_spec" not in lab.page.locator(".jp-Notebook").inner_text()
     lab.run_all()
     assert "m_max = 0.01, NP = 50" in move(lab, "m_max")
-    assert "m_max = 0.01, NP = 60" in move(lab, "NP")
+    expect(lab.page.locator(STILL)).to_have_count(2, timeout=30_000)
+    lab.wait_until_idle()
+    lab.save()
+
+    lab.open("mine.ipynb")  # with a new kernel
+    expect(lab.page.get_by_text("model not found")).to_be_attached(timeout=30_000)
+    shows_only_pictures()
+    lab.run_all()
+    assert "m_max = 0.005, NP = 60" in move(lab, "NP")
+    expect(lab.page.locator(STILL)).to_have_count(2, timeout=30_000)
+
+
+def test_a_drag_draws_before_release_skips_values_and_ends_on_the_last(lab):
+    lab.open("slow.ipynb")
+    lab.run_all()
+    panel = lab.panels()
+    assert len(lab.drag(panel, "n", [0.5, 0.1, 1.1], seconds=3)) >= 2
+    summary = panel.locator(".rcbbo-summary")
+    expect(summary).to_contain_text("n is 100,", timeout=30_000)
+    text, picture = summary.inner_text(), pixels(panel)
+    assert int(text.split()[-1].rstrip(".")) < 30  # of some 180 values passed
+    move(lab, "n", -1)
+    assert "n is 100," in move(lab, "n") and pixels(panel) == picture
 
 
 @pytest.mark.parametrize(
@@ -53,8 +101,13 @@ def test_the_first_notebook_shows_pictures_unrun_and_live_sliders_once_run(lab):
     list(zip(LESSONS[1:], FIRST_CONTROLS.split(), strict=True)),
     ids=[path.stem for path in LESSONS[1:]],
 )
-def test_a_control_in_each_lesson_changes_picture_and_numbers(lab, path, control):
+def test_each_lessons_panels_fit_the_screen_and_respond(lab, path, control):
     lab.open(path.name)
-    cells = read(path).cells
-    lab.run_through(next(i for i, cell in enumerate(cells) if PANEL_CALL.search(cell.source)))
+    calls = [i for i, cell in enumerate(read(path).cells) if PANEL_CALL.search(cell.source)]
+    lab.run_through(calls[0])
     assert any(character.isdigit() for character in move(lab, control))
+    room, box = (
+        lab.page.locator(".jp-WindowedPanel-outer").bounding_box(),
+        lab.panels().bounding_box(),
+    )
+    assert box["height"] < room["height"] and box["x"] + box["width"] <= room["x"] + room["width"]

@@ -1,28 +1,13 @@
-import importlib
-import pkgutil
-
 import ipywidgets as widgets
 import numpy as np
 import pytest
+from panel_list import PANELS
 from scipy import stats
 
 from rcbbo_nb import benchmark
-from rcbbo_nb.experiments.study import run_study
-from rcbbo_nb.teaching import lessons, playground
-from rcbbo_nb.teaching.lessons import fairness, levy, migration
+from rcbbo_nb.teaching import playground
+from rcbbo_nb.teaching.lessons import levy, migration
 from rcbbo_nb.teaching.panel import Panel, slider
-
-PANELS = {
-    f"{module.name}.{name}": factory
-    for module in pkgutil.iter_modules(lessons.__path__)
-    for name, factory in vars(importlib.import_module(f"{lessons.__name__}.{module.name}")).items()
-    if name.endswith("_panel")
-} | {
-    "playground": playground,
-    "fairness.runs_panel": lambda: fairness.runs_panel(
-        run_study("table2").errors(), "f10", ("RCBBO-G", "RCBBO-C")
-    ),
-}
 
 
 def ends(control):

@@ -122,6 +122,16 @@ def test_a_habitat_keeps_its_place_in_storage_from_generation_to_generation(monk
     assert [p.tolist() for p in places] == [[1, 2, 0], [0, 1, 2]]
 
 
+@pytest.mark.parametrize(("ties", "impostors"), [("stable", False), ("random", True)])
+def test_only_an_unstable_sort_lets_a_cleared_duplicate_come_first(ties, impostors):
+    states = []
+    minimize(
+        SPHERE, SPHERE.bounds, reading="authors", ties=ties, pop_size=10, max_nffes=500, rng=1,
+        callback=states.append,
+    )  # fmt: skip
+    assert any(SPHERE(s.population[0]) != s.population_costs[0] for s in states) == impostors
+
+
 def test_the_authors_f13_has_a_factor_of_ten_inside_the_sum():
     # At (0, 1/6): 0.1 [0 + 1 (1 + c) + (25/36)(1 + 3/4)], with c = 1 or 10.
     x, rest = [0, 1 / 6], 25 / 36 * 1.75

@@ -164,8 +164,8 @@ class BBO(Biogeography):
 
         def ranked(points: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             nonlocal places
-            luck = rng.random(len(costs)) if self.ties == "random" else None
-            order = selection._ranking(costs, luck)
+            tiebreak = rng.random(len(costs)) if self.ties == "random" else places
+            order = selection._ranking(costs, tiebreak)
             places = None if places is None else places[order]
             return points.take(order, axis=0), costs[order]
 

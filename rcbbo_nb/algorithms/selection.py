@@ -54,9 +54,9 @@ def _replace_chosen(
     return points, costs
 
 
-def _ranking(costs: np.ndarray, luck: np.ndarray | None) -> np.ndarray:
-    """The rows from best to worst. Equal costs keep their order, or go by `luck`."""
-    return costs.argsort(kind="stable") if luck is None else np.lexsort((luck, costs))
+def _ranking(costs: np.ndarray, tiebreak: np.ndarray | None) -> np.ndarray:
+    """The rows from best to worst. Equal costs keep their order, or go by `tiebreak`."""
+    return costs.argsort(kind="stable") if tiebreak is None else np.lexsort((tiebreak, costs))
 
 
 def count_wins(costs: np.ndarray, opponents: np.ndarray) -> np.ndarray:

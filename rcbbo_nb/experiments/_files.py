@@ -67,6 +67,6 @@ def write_files(files: Mapping[Path, str | bytes]) -> list[str]:
     if failures:
         raise type(next(iter(failures.values())))(
             f"Cannot write {', '.join(failures)}. Close any program that has it open, such as "
-            f"Excel, or {_ELSEWHERE}. Nothing computed is lost: export again."
+            f"Excel, or {_ELSEWHERE}. Nothing computed is lost: run this step again."
         )
     return [path.name for path in files]

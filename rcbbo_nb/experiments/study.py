@@ -70,6 +70,8 @@ class Study:
         return (f"{warning}, no verdicts: " if self.reduced else "") + ", ".join(parts)
 
     def __repr__(self) -> str:
+        if not self.cells:
+            return f"The study {self.name!r} has none of the chosen functions."
         return f"{self.label}. {len(self.cells)} cells, {len(self.frame):,} runs."
 
     def errors(self) -> dict[tuple[str, str], np.ndarray]:

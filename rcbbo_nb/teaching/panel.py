@@ -4,26 +4,37 @@
 """
 
 import html
-import io
+import os
+import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.transforms import offset_copy
-from PIL import Image
+from IPython.display import display
 
+from ._canvas import Canvas
 from .picture import small_png
-from .style import DPI, GREY, RC, WIDTH
+from .style import DPI, GREY, WIDTH, _our_style
+
+_VIEW = "application/vnd.jupyter.widget-view+json"
+# A notebook saves a widget's view but not the widget, so it would reopen as "model not found".
+# A panel therefore has three outputs: this rule, the widget, and a still picture. The rule shows
+# the widget while it is alive, and otherwise the picture.
+_SWITCH = """<style class="rcbbo-switch">
+.jp-OutputArea-child:has(.rcbbo-switch),
+.jp-OutputArea-child:has(.rcbbo-switch) + :not(:has(LIVE)),
+.jp-OutputArea-child:has(LIVE) + .jp-OutputArea-child { display: none }
+</style>""".replace("LIVE", ".rcbbo-panel:not(.jupyter-widgets-disconnected)")
 
 
 class Panel:
-    """Calls `draw(*axes, **control values)`, which returns a summary, whenever a control moves."""
+    """Calls `draw(*axes, **control values)`, which returns a summary, whenever a control moves.
+
+    The browser holds back a control's next value until the kernel has dealt with the last one,
+    and then sends only the newest. So drawing within the handler is what prevents a backlog.
+    """
 
     def __init__(
         self,
@@ -32,19 +43,9 @@ class Panel:
         columns: Sequence[float] = (1, 1),
         height: float = 3.1,
     ) -> None:
-        self.controls, self._draw = controls, draw
+        self.controls, self._draw, self._columns = controls, draw, columns
         self.error: Exception | None = None
-        with rc_context(RC):
-            self._canvas = FigureCanvasAgg(Figure(figsize=(WIDTH, height), dpi=DPI))
-            margins = dict(left=0.085, right=0.98, bottom=0.5 / height, top=1 - 0.3 / height)
-            self._axes = self._canvas.figure.subplots(
-                1, len(columns), squeeze=False, width_ratios=columns,
-                gridspec_kw={**margins, "wspace": 0.135 * len(columns)},
-            )[0]  # fmt: skip
-        for ax in self._axes:  # fixed places spare measuring every tick label at every draw
-            offset = partial(offset_copy, ax.transAxes, self._canvas.figure, units="points")
-            ax.xaxis.set_label_coords(0.5, 0, offset(y=-21))
-            ax.yaxis.set_label_coords(0, 0.5, offset(x=-36))
+        self._canvas = Canvas(columns, height)
         # A fixed size, so that the page does not jump while a new picture loads.
         self.image = widgets.Image(width=round(WIDTH * DPI), height=round(height * DPI))
         self.image.layout = widgets.Layout(max_width="100%", object_fit="contain")
@@ -59,17 +60,7 @@ class Panel:
 
     def _render(self) -> None:
         values = {name: control.value for name, control in self.controls.items()}
-        with rc_context(RC):
-            for ax in self._axes:
-                _wipe(ax)
-            self.summary = self._draw(*self._axes, **values)
-            self._canvas.draw()
-        png = io.BytesIO()
-        pixels = Image.frombuffer(
-            "RGBA", self._canvas.get_width_height(), self._canvas.buffer_rgba()
-        )
-        pixels.convert("RGB").save(png, format="png", compress_level=1)
-        self.image.value = png.getvalue()
+        self.image.value, self.summary = self._canvas.render(partial(self._draw, **values))
         self._say(self.summary, "rcbbo-summary")
 
     def _update(self, _change: Any) -> None:
@@ -95,12 +86,13 @@ class Panel:
             for control in self.controls.values()
         )
         figure, wrap = self._canvas.figure, textwrap.TextWrapper(105).fill
-        notes = [
-            figure.text(
-                0.02, 1.01, wrap(f"Run this cell for controls. Now: {settings}"), color=GREY
-            ),
-            figure.text(0.02, -0.02, wrap(self.summary), va="top"),
-        ]
+        with _our_style():
+            notes = [
+                figure.text(
+                    0.02, 1.01, wrap(f"Run this cell for controls. Now: {settings}"), color=GREY
+                ),
+                figure.text(0.02, -0.02, wrap(self.summary), va="top"),
+            ]
         try:
             return small_png(figure, bbox_inches="tight")
         finally:
@@ -110,20 +102,19 @@ class Panel:
     def __repr__(self) -> str:
         return self.summary
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        view = self._box._repr_mimebundle_(**kwargs)
-        return {**view, "text/plain": self.summary, "image/png": self._still()}
+    def _view(self) -> dict[str, Any]:
+        return {_VIEW: {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}}
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return {**self._view(), "text/plain": self.summary, "image/png": self._still()}
 
-def _wipe(ax: Axes) -> None:
-    """Remove what was drawn. `ax.clear()` would also rebuild the ticks, at twice the cost."""
-    legend = ax.get_legend()
-    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.images, *ax.texts, legend]:
-        if artist is not None:
-            artist.remove()
-    ax.containers.clear()
-    ax.relim()
-    ax.set_autoscale_on(True)
+    def _ipython_display_(self) -> None:
+        # A Jupyter server sets this variable. Colab has one too, but not JupyterLab's page.
+        if "JPY_SESSION_NAME" not in os.environ or "google.colab" in sys.modules:
+            raise NotImplementedError  # IPython then uses _repr_mimebundle_
+        still = {"text/plain": self.summary, "image/png": self._still()}
+        for output in ({"text/html": _SWITCH}, self._view(), still):
+            display({"text/plain": ""} | output, raw=True)
 
 
 def _look(label: str) -> dict[str, Any]:
@@ -136,15 +127,13 @@ def _look(label: str) -> dict[str, Any]:
 
 def slider(label: str, low: float, high: float, value: float, step: float = 1) -> widgets.Widget:
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
-    return kind(value, min=low, max=high, step=step, continuous_update=False, **_look(label))
+    return kind(value, min=low, max=high, step=step, **_look(label))
 
 
 def ladder(label: str, rungs: Sequence[float], value: float) -> widgets.Widget:
     """A slider over unevenly spaced numbers."""
     options = [(f"{rung:g}", rung) for rung in rungs]
-    return widgets.SelectionSlider(
-        options=options, value=value, continuous_update=False, **_look(label)
-    )
+    return widgets.SelectionSlider(options=options, value=value, **_look(label))
 
 
 def menu(label: str, options: Sequence[str] | dict[str, Any]) -> widgets.Widget:
@@ -163,10 +152,13 @@ def seed_slider() -> widgets.Widget:
     return slider("seed", 1, 20, 1)
 
 
-def stepper(label: str, last: int, value: int = 0) -> widgets.Widget:
-    """A slider from 0 to `last` with buttons to step back, step forward and play."""
+def stepper(label: str, last: int, value: int = 0, interval: int = 700) -> widgets.Widget:
+    """A slider from 0 to `last` with buttons to step back, step forward and play.
+
+    `interval` is Play's time for a step, in milliseconds; the default leaves time to read.
+    """
     control = slider(label, 0, last, value)
-    play = widgets.Play(value, max=last, interval=700, show_repeat=False)
+    play = widgets.Play(value, max=last, interval=interval, show_repeat=False)
     widgets.jslink((play, "value"), (control, "value"))
     widgets.dlink((control, "max"), (play, "max"))
     buttons = []

@@ -140,7 +140,7 @@ def variants(study: Study, functions: list[str]) -> Table:
         if study.name == "rules" and variant != "all rules" and not study.reduced:
             own, whole = errors[function, row["algorithm"]], errors[function, f"{name}: all rules"]
             p = stats.mannwhitneyu(own, whole).pvalue
-            lines[0] += f", {own.mean() / whole.mean() - 1:+.0%}" + ("*" if p < 0.01 else "")
+            lines[0] += f", {own.mean() / whole.mean() - 1:+z.0%}" + ("*" if p < 0.01 else "")
         rows.setdefault(variant, {})[column] = Entry("\n".join(lines), tone=_verdict(row))
     columns = list(rows["the paper"])
     body: list[list[Any]] = [

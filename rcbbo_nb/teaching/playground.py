@@ -1,15 +1,16 @@
-"""The playground: one run with its population and its convergence side by side."""
+"""The playground: a population, and beside it how the runs converge."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from scipy.optimize import OptimizeResult
 
 from ..algorithms._objective import Objective
-from ..algorithms.box import as_box
+from ..algorithms.box import Box, as_box
 from ..algorithms.optimize import minimize
 from ..benchmarks import Benchmark, benchmark
 from ..experiments.designs import TABLE2_ALGORITHMS
@@ -19,6 +20,7 @@ from .style import GREY, colour, count_axis, line, log_scale
 
 _FLAT = ("f09", "f01", "f05", "f08", "f10", "f11", "f14", "f16", "f17", "f18", "F10")
 _SMALLEST_SHOWN = 1e-12
+_SEEDS = 9  # one run hides the trends, and an odd number has a real median
 
 
 def playground(
@@ -34,22 +36,25 @@ def playground(
     """Sliders for m_max and NP, on a choice of 2-D benchmarks or on your own function.
 
     The other arguments are those of `repeat`. Beyond two variables, the map is a slice.
+    Your own function, which may be slow, gets one run for each picture instead of nine.
     """
     if func is not None and bounds is None and not isinstance(func, Benchmark):
         raise TypeError("Your own function needs bounds: playground(func, [(-5, 5), (-5, 5)]).")
     benchmark_map = lru_cache(survey_benchmark)
+    own_box = None if bounds is None else np.column_stack(as_box(bounds))
 
     def draw(
         left: Axes, right: Axes, algorithm: str, seed: int, function: Any = func, **sliders: Any
     ) -> str:
         known = isinstance(function, Benchmark)
-        box = np.column_stack(as_box(function.bounds if bounds is None else bounds))
+        box = function.bounds if own_box is None else own_box
         lowest = function.optimum if known else optimum
         states: list[OptimizeResult] = []
-        result = minimize(
-            function, box, algorithm, args=args, vectorized=vectorized, max_nffes=max_nffes,
-            rng=seed, callback=states.append, **settings, **sliders,
+        run = partial(
+            minimize, function, Box(*box.T), algorithm, args=args, vectorized=vectorized,
+            max_nffes=max_nffes, **settings, **sliders,
         )  # fmt: skip
+        result = run(rng=seed, callback=states.append)
         if not result.success:
             raise ValueError(result.message)
 
@@ -61,11 +66,19 @@ def playground(
             values = function.formula if known else Objective(function, args, vectorized, len(box))
             _draw_own(left, values, box, result.x, population, algorithm)
 
-        middle = np.array([s.population_costs[len(population) // 2] for s in states])
-        _draw_progress(right, result, middle, lowest, algorithm)
-        best = f"value {result.fun:.6g}" if lowest is None else f"error {result.fun - lowest:.3g}"
+        if func is None:
+            results = [result, *(run(rng=seed + more) for more in range(1, _SEEDS))]
+            median = _draw_seeds(right, results, function, algorithm)
+            outcome = f"median error {median:.2g} over seeds {seed} to {seed + _SEEDS - 1},"
+            right.set_xlim(0, 1.04 * max_nffes)
+            left.set_title(f"generation {result.nit}, seed {seed}")
+        else:
+            middle = np.array([s.population_costs[len(population) // 2] for s in states])
+            _draw_progress(right, result, middle, lowest, algorithm)
+            best = result.fun if lowest is None else result.fun - lowest
+            outcome = f"best value {best:.6g}" if lowest is None else f"best error {best:.3g}"
         return (
-            f"{algorithm}, m_max = {sliders['m_max']:g}, NP = {len(population)}: best {best} "
+            f"{algorithm}, m_max = {sliders['m_max']:g}, NP = {len(population)}: {outcome} "
             f"after {result.nit} generations ({result.nfev:,} evaluations)."
         )
 
@@ -109,6 +122,23 @@ def _draw_own(
     ax.plot(*curve[:300].T, color=GREY)
     draw_population(ax, curve[300:], colour(algorithm))
     ax.set(xlabel=f"variable {j + 1}", ylabel="value", title="last population")
+
+
+def _draw_seeds(ax: Axes, results: list[OptimizeResult], f: Benchmark, algorithm: str) -> float:
+    """Draw every run and their median, on axes that no slider moves; return the median's end."""
+    nfev = results[0].history_nfev
+    typical = np.median(f(as_box(f.bounds).sample(99, np.random.default_rng(0)))) - f.optimum
+    curves = np.maximum([result.history - f.optimum for result in results], 1.3e-6)
+    median = np.median(curves, axis=0)
+    thin = [np.column_stack([nfev, curve]) for curve in curves]
+    ax.add_collection(LineCollection(thin, color=colour(algorithm), linewidth=0.8, alpha=0.4))
+    ax.plot(nfev, median, **line(algorithm), linewidth=3, marker="o", markevery=[-1])
+    log_scale(ax)
+    count_axis(ax)
+    ax.set(
+        title=f"{len(results)} runs and their median", ylabel="best error", ylim=(1e-6, 2 * typical)
+    )
+    return float(np.median([result.fun for result in results]) - f.optimum)
 
 
 def _draw_progress(

@@ -98,6 +98,8 @@ class _Decades(LogLocator):
 def log_scale(ax: Axes, which: str = "y") -> None:
     """Log axes with plain-text labels, which draw several times faster than mathtext."""
     for name in which:
+        if isinstance(getattr(ax, f"{name}axis").get_major_locator(), _Decades):
+            continue  # a panel's axes are reused
         ax.set(**{f"{name}scale": "log"})
         axis = ax.xaxis if name == "x" else ax.yaxis
         axis.set_major_locator(_Decades(numticks=6))
@@ -110,6 +112,13 @@ def count_axis(ax: Axes, label: str = "evaluations") -> None:
     ax.locator_params(axis="x", nbins=5)
     ax.xaxis.set_major_formatter(lambda x, _: f"{x / 1000:g}k" if x >= 1000 else f"{x:g}")
     ax.set_xlabel(label)
+
+
+def _rank_axis(ax: Axes, pop_size: int) -> np.ndarray:
+    """Label an x axis that stays still as NP changes, and return each rank's place on it."""
+    ax.set_xticks([0, 0.5, 1], ["best", "middle", "worst"])
+    ax.set(xlabel="rank", xlim=(-0.07, 1.07))
+    return np.linspace(0, 1, pop_size)
 
 
 def strip(ax: Axes, place: float, values: np.ndarray, **look: Any) -> None:

@@ -35,5 +35,5 @@ def draw_run(ax: Axes, f: Benchmark, algorithm: str, **options: Any) -> float:
     ax.plot(result.history_nfev, np.maximum(result.history - f.optimum, 1e-16), **line(algorithm))
     log_scale(ax)
     count_axis(ax)
-    ax.set_ylabel("best error")
+    ax.set(ylabel="best error", xlim=(0, options["max_nffes"]))
     return float(result.fun - f.optimum)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.optimize import brentq
 from scipy.stats import cauchy, norm
 
 from ...algorithms.box import reflect
@@ -49,27 +50,34 @@ def mean_panel() -> Panel:
     return Panel(draw, controls, columns=(1,))
 
 
+def _two_basins(x: np.ndarray) -> np.ndarray:
+    """x is in basin widths."""
+    return -np.cos(2 * np.pi * x) - 0.4 * x
+
+
 def basin_panel() -> Panel:
+    x, widths = np.linspace(-0.75, 1.75, 200), np.linspace(1, 20, 100)
+    lower = [brentq(lambda x: _two_basins(x) + 1, *ends) for ends in [(0.5, 1), (1, 1.5)]]
+
     def draw(left: Axes, right: Axes, width: float, scale: float) -> str:
-        x = np.linspace(-0.75, 1.75, 200)
-        left.plot(x * width, -np.cos(2 * np.pi * x) - 0.4 * x, color=INK)
-        left.axvspan(width / 2, 1.5 * width, color=PALE, alpha=0.5, linewidth=0)
-        left.set(title="200 steps from x = 0", xlabel="x", ylabel="f(x)", yticks=[])
-        left.set(xlim=(x[0] * width, x[-1] * width), ylim=(-2.6, 1.4))
-        rng, widths, chances = np.random.default_rng(1), np.linspace(0.5, 20, 100), []
+        left.plot(x, _two_basins(x), color=INK)
+        left.axhline(-1, color=GREY, linewidth=1, linestyle=":")
+        left.axvspan(*lower, color=PALE, alpha=0.5, linewidth=0)
+        left.set(title="200 steps from x = 0", xlabel="x, in basin widths", ylabel="f(x)")
+        left.set(xlim=(x[0], x[-1]), ylim=(-2.6, 1.4), yticks=[])
+        rng, chances = np.random.default_rng(1), []
         kinds = zip((norm, cauchy), (gaussian_steps, cauchy_steps), _LOOKS, strict=True)
         for row, (law, sampler, look) in enumerate(kinds):
-            steps = scale * sampler(rng, 200)
+            steps = scale * sampler(rng, 200) / width
             left.plot(steps, np.full(200, -1.8 - 0.45 * row), "|", color=look["color"], ms=11)
-            edges = np.outer([0.5, 1.5], [*widths, width]) / scale
-            chance = law.sf(edges[0]) - law.sf(edges[1])
-            right.plot(widths, np.maximum(chance[:-1], 1e-300), **look)
-            chances.append(f"{look['label']} {chance[-1]:.2g}")
+            near, far = law.sf(np.outer(lower, [*widths, width]) / scale)
+            right.plot(widths, np.maximum(near - far, 1e-300)[:-1], **look)
+            chances.append(f"{look['label']} {near[-1] - far[-1]:.2g}")
         right.axvline(width, color=GREY, linewidth=1)
-        right.set(title="chance of the shaded basin", xlabel="basin width", ylim=(1e-8, 1))
+        right.set(title="chance of landing in the shade", xlabel="basin width", ylim=(1e-8, 1))
         log_scale(right)
         right.legend(loc="lower right")
-        return f"Chance that one step lands in the next basin: {', '.join(chances)}."
+        return f"Chance that one step lands lower, in the next basin: {', '.join(chances)}."
 
     controls = {
         "width": slider("basin width", 1, 20, 4, 1.0),

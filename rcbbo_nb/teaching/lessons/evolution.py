@@ -34,9 +34,9 @@ def tournament_panel() -> Panel:
             summary = f"Rank {step} meets ranks {met}. Wins: {wins[step - 1]} of {q}."
         else:
             summary = f"{size} individuals, ranked by cost. Press forward."
-        left.bar(ranks, wins * (ranks <= step), color=list(colours))
-        left.set(title="one tournament", xlabel="rank (1 is best)", ylabel="wins")
-        left.set(ylim=(0, q * 1.05), xticks=ranks, yticks=range(0, q + 1, -(-q // 5)))
+        left.vlines(ranks, 0, wins / q * (ranks <= step), color=list(colours), linewidth=15)
+        left.set(title="one tournament", xlabel="rank (1 is best)", ylabel="share of bouts won")
+        left.set(xlim=(0.3, size + 0.7), ylim=(0, 1.03), xticks=ranks)
         draws = rng.integers(size, size=(400, q, size))
         many = [tournament(costs, drawn, rng.random(size)) for drawn in draws]
         shares = np.bincount(np.ravel(many), minlength=size) / len(many)

@@ -82,11 +82,17 @@ def shift_panel() -> Panel:
 
     def draw(left: Axes, right: Axes, shift: float) -> str:
         optimum, medians = shift * direction, []
+
+        def shifted(x: np.ndarray) -> Any:
+            # The mixer makes rearranged copies of a point. Sorted, they tie exactly; otherwise
+            # rounding would rank them, and that differs between maths libraries.
+            return f(np.sort(x - optimum, axis=1))
+
         left.plot(np.arange(1, f.dimension + 1), optimum, "*", color=INK, ms=10)
         for place, (name, (settings, look)) in enumerate(contenders.items()):
             runs = [
                 minimize(
-                    lambda x: f(x - optimum), f.bounds, pop_size=40, m_max=0.02, max_nffes=4000,
+                    shifted, f.bounds, pop_size=40, m_max=0.02, max_nffes=4000,
                     vectorized=True, rng=seed, **settings,
                 )
                 for seed in seeds

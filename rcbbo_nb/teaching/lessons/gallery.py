@@ -111,16 +111,18 @@ def explorer_panel() -> Panel:
             return f(x, rng=1)
 
         window = _window(f, zoom)
-        survey(turned, window, centre, 120).draw(left)
-        draw_optimum(left, centre, size=10)
-        left.set_title(f.name + (f": slice of D = {f.dimension}" if f.dimension > 2 else ""))
+        # Drawn on a unit square, so that the axes stay still; the titles have the numbers.
+        view = survey(turned, window, centre, 120)
+        view._replace(window=np.array([[0, 1], [0, 1]])).draw(left, labels=False)
+        draw_optimum(left, (centre[:2] - window[:, 0]) / np.ptp(window, axis=1), size=10)
+        title = f.name + (f": slice of D = {f.dimension}" if f.dimension > 2 else "")
+        left.set(title=title, xlabel="x₁", ylabel="x₂")
         points = np.tile(centre, (600, 1))
-        points[:, 0] = x = np.linspace(window[0, 0], window[0, 1], 600)
+        points[:, 0] = np.linspace(window[0, 0], window[0, 1], 600)
         errors = turned(points) - f.optimum
-        right.plot(x, errors, color=INK, linewidth=1.2)
-        right.set(title="along x₁, through the star", xlabel="x₁", ylabel="error")
-        right.locator_params(nbins=4)
-        right.ticklabel_format(scilimits=(-3, 4))
+        right.plot(np.linspace(0, 1, 600), errors / errors.max(), color=INK, linewidth=1.2)
+        right.set_title(f"through the star, x₁ from {window[0, 0]:.4g} to {window[0, 1]:.4g}")
+        right.set(xlabel="x₁", ylabel="error / highest error", ylim=(-0.03, 1.03), xticks=[])
         slopes = np.sign(np.diff(errors.round(10)))
         dips = np.count_nonzero(np.diff(slopes[slopes != 0]) > 0)
         return f"{f.title}: highest error {errors.max():.3g}; dips along the line: {dips}."

@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from ...algorithms.mutation import gaussian_steps
 from ...benchmarks import benchmark
-from ..panel import Panel, ladder, m_max_slider, seed_slider, slider
+from ..panel import Panel, ladder, m_max_slider, seed_slider, slider, switch
 from ..style import GREY, colour, line, log_scale
 from ._steps import SCALES, draw_run, draw_samples
 
@@ -53,7 +53,7 @@ def improvement_panel() -> Panel:
             log_scale(ax, "xy")
             ax.set(xlabel="distance to the optimum", ylim=(5e-5, 1.5))
         chance.set(title="chance of improving", ylabel="probability")
-        gain.set(title="average gain", ylabel="share of the error removed")
+        gain.set(title="gain per move, counting harm as 0", ylabel="share of the error removed")
         chance.legend(loc="lower right")
         peak = d[step_gain.argmax()]
         return (
@@ -67,20 +67,20 @@ def improvement_panel() -> Panel:
 def run_panel() -> Panel:
     f = benchmark("f01", 10)
 
-    def draw(ax: Axes, sigma: float, m_max: float, seed: int) -> str:
+    def draw(ax: Axes, sigma: float, m_max: float, seed: int, clear: bool) -> str:
+        settings = dict(pop_size=50, m_max=m_max, step_scale=sigma, max_nffes=20_000, rng=seed)
         errors = [
-            draw_run(
-                ax, f, name, pop_size=50, m_max=m_max, step_scale=sigma, max_nffes=20_000, rng=seed
-            )
+            draw_run(ax, f, name, duplicates="stale" if clear else "keep", **settings)
             for name in ("BBO", "RCBBO-G")
         ]
         ax.set(title="sphere, 10 variables, NP = 50", ylim=(1e-7, 1e5))
-        ax.legend(loc="upper right")
+        ax.legend(loc="lower left")
         return f"Final error: BBO {errors[0]:.3g}, RCBBO-G {errors[1]:.3g}."
 
     controls = {
         "sigma": ladder("sigma", SCALES, 1),
         "m_max": m_max_slider(0.02),
         "seed": seed_slider(),
+        "clear": switch("clear duplicates (lesson 6)", False),
     }
     return Panel(draw, controls, columns=(1,))

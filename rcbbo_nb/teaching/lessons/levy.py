@@ -30,7 +30,7 @@ def family_panel() -> Panel:
     def draw(left: Axes, right: Axes, alpha: float, gamma: float) -> str:
         steps = levy_steps(np.random.default_rng(2), 30_000, alpha, gamma)
         draw_samples(left, steps, 6, colour("RCBBO-L"))
-        left.plot(*density(alpha, gamma), **line("RCBBO-L"))
+        left.plot(*(curve := density(alpha, gamma)), **line("RCBBO-L"))
         left.set(title="Eq. 9 over 30,000 samples", xlabel="step", ylabel="density", ylim=(0, 0.8))
         draw_tail(right, gaussian, **line("RCBBO-G", "Gaussian"))
         draw_tail(right, cauchy, **line("RCBBO-C", "Cauchy"))
@@ -39,8 +39,8 @@ def family_panel() -> Panel:
         right.legend(loc="lower left")
         length = np.abs(steps)
         return (
-            f"Median length {np.median(length):.2f}; {np.mean(length < 0.1):.1%} of steps are "
-            f"shorter than 0.1 and {np.mean(length > 10):.1%} longer than 10."
+            f"Peak {curve[1].max():.2f}. {np.mean(length < 0.1):.1%} of steps are shorter than "
+            f"0.1, and {np.mean(length > 10):.1%} longer than 10."
         )
 
     controls = {
@@ -54,13 +54,14 @@ def flight_panel() -> Panel:
     def draw(left: Axes, right: Axes, alpha: float, seed: int) -> str:
         steps = levy_steps(np.random.default_rng(seed), (500, 2), alpha)
         path, lengths = np.vstack([[0, 0], steps.cumsum(axis=0)]), np.hypot(*steps.T)
+        side = np.ptp(path, axis=0).max()
+        path = (path - (path.min(axis=0) + path.max(axis=0)) / 2) / side
         left.plot(*path.T, ".-", color=colour("RCBBO-L"), linewidth=0.8, ms=3)
-        left.plot(0, 0, "o", color=INK)
-        left.set(title="500 steps from the black dot", xlabel="x₁", ylabel="x₂")
-        left.locator_params(nbins=4)
-        left.ticklabel_format(scilimits=(-3, 4))
+        left.plot(*path[0], "o", color=INK)
+        left.set(title=f"500 steps from the dot, spanning {side:,.0f}", xlabel="x₁", ylabel="x₂")
+        left.set(xlim=(-0.55, 0.55), ylim=(-0.55, 0.55), xticks=[], yticks=[], box_aspect=1)
         right.plot(lengths, ".", color=colour("RCBBO-L"), ms=4)
-        right.set(title="length of each step", xlabel="step", ylim=(0.01, 1e6))
+        right.set(title="length of each step", xlabel="step", ylim=(0.003, 1e10))
         log_scale(right)
         return f"The longest step is {lengths.max() / lengths.sum():.1%} of the distance travelled."
 

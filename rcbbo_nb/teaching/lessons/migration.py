@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Rectangle, Wedge
 
-from ...algorithms.migration import choose_sources
 from ...algorithms.names import resolve
 from ...algorithms.rates import migration_rates
 from ...benchmarks import benchmark
@@ -37,14 +36,13 @@ def _draw_table(
     ax.set_yticks(range(n), list(_NAMES[:n]))
 
 
-def _draw_chances(ax: Axes, lam: float, mu: np.ndarray, u: float | None) -> None:
+def _draw_chances(ax: Axes, lam: float, mu: np.ndarray, u: float | None, spin: float) -> None:
     """The immigration draw as a bar, and under it the roulette wheel."""
     ax.add_patch(Rectangle((-1.3, 1.5), 2.6, 0.25, color=PALE))
     ax.add_patch(Rectangle((-1.3, 1.5), 2.6 * lam, 0.25, color=INK))
     ax.text(-1.3, 1.2, f"immigrate if u < {lam:.2f}")
     spun = u is not None and u < lam
-    # The package's wheel starts at the worst habitat's slice and ends at the best one's.
-    ends = np.cumsum(mu[::-1])[::-1] / mu.sum()
+    ends = np.cumsum(mu) / mu.sum()
     for i in np.flatnonzero(mu):
         start = ends[i] - mu[i] / mu.sum()
         shade = (*_COLOURS[i, :3], 0.6 if spun else 0.15)
@@ -54,7 +52,7 @@ def _draw_chances(ax: Axes, lam: float, mu: np.ndarray, u: float | None) -> None
     if u is not None:
         ax.plot(2.6 * u - 1.3, 1.87, "v", color=RED, ms=9)
         if spun:
-            turn = 2 * np.pi * u / lam
+            turn = 2 * np.pi * spin
             ax.arrow(0, 0, 0.48 * np.cos(turn), 0.48 * np.sin(turn), width=0.05, color=INK)
     ax.set(xlim=(-1.4, 1.4), ylim=(-1.05, 2), aspect="equal", title="the draw and the wheel")
     ax.axis("off")
@@ -65,17 +63,18 @@ def decision_panel() -> Panel:
         rng = np.random.default_rng(seed)
         values = rng.permuted(np.tile(np.arange(10), (_VARIABLES, 1)), axis=1).T[:n]
         values = values[(values**2).sum(axis=1).argsort(kind="stable")]
-        (lam, mu), draws = migration_rates(n), rng.random(values.shape)
-        sources = choose_sources(lam, draws)
+        (lam, mu), (draws, spins) = migration_rates(n), rng.random((2, *values.shape))
+        own = np.repeat(np.arange(n), _VARIABLES).reshape(values.shape)
+        picked = (np.cumsum(mu) / mu.sum()).searchsorted(spins, "right")
+        sources = np.where(draws < lam[:, None], picked, own)
         step = min(step, values.size)
         i, j = divmod(max(step - 1, 0), _VARIABLES)
         source, u = sources[i, j], draws[i, j]
 
-        own = np.repeat(np.arange(n), _VARIABLES).reshape(values.shape)
         _draw_table(before, values, own, values.size, (source, j) if step else None)
         migrated = np.take_along_axis(values, sources, axis=0)
         _draw_table(after, migrated, sources, step, (i, j) if step else None)
-        _draw_chances(dice, lam[i], mu, u if step else None)
+        _draw_chances(dice, lam[i], mu, u if step else None, spins[i, j])
         before.set(title="before", ylabel="habitat, best first")
         after.set_title("after")
         if not step:
@@ -104,16 +103,19 @@ def collapse_panel() -> Panel:
     def draw(grid: Axes, variety: Axes, error: Axes, generation: int, n: int, seed: int) -> str:
         history = run(n, seed)
         founders = (history[generation][:, None] == history[0]).argmax(axis=1)
-        extent = (0.5, f.dimension + 0.5, n + 0.5, 0.5)
+        extent = (0.5, f.dimension + 0.5, 1, 0)
         grid.imshow(colormaps["viridis"](founders / (n - 1)), extent=extent)
-        grid.set(title="founder of each value", xlabel="variable", ylabel="rank")
+        grid.set(title="founder of each value", xlabel="variable")
+        grid.set_yticks([0.04, 0.96], ["best", "worst"])
         distinct = 1 + (np.diff(np.sort(history, axis=1), axis=1) != 0).sum(axis=1).mean(axis=1)
         variety.plot(distinct, color=INK)
-        variety.set(title="different values", ylabel="per variable", ylim=(0, n))
-        best, limit = (history**2).sum(axis=2).min(axis=1), (history[0] ** 2).min(axis=0).sum()
+        variety.set(title="different values", ylabel="per variable", ylim=(0.8, 120))
+        log_scale(variety)
+        best = (history**2).sum(axis=2).min(axis=1)
+        limit = (history[0, :-1] ** 2).min(axis=0).sum()  # the worst founder never gives
         error.plot(best, color=INK)
         error.axhline(limit, color=RED, linestyle="--", label="best possible mix")
-        error.set(title="best cost", ylim=(min(limit / 4, 10), 5e4))
+        error.set(title="best cost", ylim=(0.1, 5e4))
         log_scale(error)
         error.legend(loc="lower center", handlelength=1)
         for ax in (variety, error):
@@ -121,11 +123,11 @@ def collapse_panel() -> Panel:
             ax.set_xlabel("generation")
         return (
             f"Generation {generation}: {distinct[generation]:.1f} different values per variable, "
-            f"best cost {best[generation]:.0f}. The best mix of the founders costs {limit:.0f}."
+            f"best cost {best[generation]:.0f}. The best possible mix costs {limit:.0f}."
         )
 
     controls = {
-        "generation": stepper("generation", last, 4),
+        "generation": stepper("generation", last, 4, interval=100),
         "n": slider("NP", 10, 100, 20, 10),
         "seed": seed_slider(),
     }

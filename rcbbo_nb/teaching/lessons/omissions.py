@@ -1,15 +1,21 @@
-"""11: switch the unstated steps off, and compare with the published value."""
+"""11: switch the unstated steps off, and watch what an unstable sort does."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.optimize import OptimizeResult
 
 from ...algorithms.optimize import minimize
-from ...benchmarks import benchmark
+from ...benchmarks import Benchmark, benchmark
+from ...experiments.designs import design
 from ...experiments.published import published
+from ...experiments.study import Study, choose_cells, run_study
 from ..panel import Panel, menu, switch
-from ..style import INK, PALE, count_axis, line, log_scale
+from ..picture import picture
+from ..style import INK, PALE, RED, count_axis, line, log_scale
 
 
 def switches_panel() -> Panel:
@@ -33,6 +39,7 @@ def switches_panel() -> Panel:
         ax.plot(nfev, curves.mean(axis=0), **line("RCBBO-G", "mean of the runs (grey)"))
         ax.plot(nfev[-1], theirs, "*", color=INK, ms=14, label="published mean")
         ax.set(title=f"RCBBO-G on {name} at the paper's budget", ylabel="best error")
+        ax.set(xlim=(0, 1.04 * f.max_nffes), ylim=(1e-6, 1e5 if name == "f01" else 1e3))
         log_scale(ax)
         count_axis(ax)
         ax.legend(loc="upper right")
@@ -58,3 +65,36 @@ def switches_panel() -> Panel:
         "cell": menu("function", cells),
     }
     return Panel(draw, controls, columns=(1,))
+
+
+@picture(3.3)
+def impostors(figure: Figure, states: dict[str, list[OptimizeResult]], f: Benchmark) -> str:
+    """For each run, the true cost of the habitat ranked first, beside its cost on record."""
+    shares = []
+    for ax, (title, run) in zip(
+        figure.subplots(1, len(states), sharey=True), states.items(), strict=True
+    ):
+        on_record = np.array([state.population_costs[0] for state in run])
+        true = f(np.array([state.population[0] for state in run]))
+        [false] = (true != on_record).nonzero()
+        ax.plot(on_record, color=INK, label="cost on record")
+        ax.plot(false, true[false], ".", color=RED, ms=4, label="true cost, where it differs")
+        ax.set(title=title, xlabel="generation")
+        log_scale(ax)
+        shares.append(f"{title} {len(false) / len(run):.0%}")
+    figure.axes[0].set_ylabel("the habitat ranked first")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return f"Generations led by a habitat with a false cost: {', '.join(shares)}."
+
+
+def both_studies(functions: Any, *parameters: Any) -> list[Study]:
+    """The studies "ablation" and "rules", each with those of the `functions` that it has."""
+    names, studies = ("ablation", "rules"), []
+    chosen = {c.function for c in choose_cells([c for n in names for c in design(n)], functions)}
+    for name in names:
+        if own := [cell.function for cell in design(name) if cell.function in chosen]:
+            studies.append(run_study(name, own, *parameters))
+        else:
+            whole = run_study(name)
+            studies.append(replace(whole, cells=[], frame=whole.frame[:0], shipped=False))
+    return studies

@@ -1,7 +1,7 @@
 """10: a fitted curve, a cluster of atoms, a penalty, and steps that suit the box."""
 
 from collections.abc import Callable
-from itertools import combinations
+from itertools import combinations, cycle
 from typing import Any
 
 import numpy as np
@@ -22,21 +22,27 @@ def fit(
     concentration: np.ndarray,
     rate: np.ndarray,
     fits: dict[str, np.ndarray],
+    xlabel: str = "x",
+    ylabel: str = "y",
 ) -> str:
+    """Any data, x then y, with `model(parameters, x)` for each set of parameters in `fits`."""
     curves, misses = figure.subplots(1, 2)
-    fine, sums = np.geomspace(concentration.min(), concentration.max(), 300), []
-    looks = [line("RCBBO-G"), {"color": PINK, "linestyle": "--"}]
-    for (name, x), look in zip(fits.items(), looks, strict=False):
-        residuals = rate - model(x, concentration)
-        curves.plot(fine, model(x, fine), **look | {"label": name})
-        misses.plot(concentration, residuals, "o", color=look["color"])
+    x, y = np.asarray(concentration, dtype=float), np.asarray(rate, dtype=float)
+    if x.ndim != 1 or x.shape != y.shape or not np.isfinite([x, y]).all():
+        raise ValueError("The data must be two equally long rows of numbers; drop missing ones.")
+    fine, sums = np.linspace(x.min(), x.max(), 600), []
+    looks = [line("RCBBO-G"), {"color": PINK, "linestyle": "--"}, {"color": RED, "linestyle": ":"}]
+    for (name, parameters), look in zip(fits.items(), cycle(looks)):
+        residuals = y - model(parameters, x)
+        curves.plot(fine, model(parameters, fine), **look | {"label": name})
+        misses.plot(x, residuals, "o", color=look["color"])
         sums.append(f"{name} {np.sum(residuals**2):.3g}")
-    curves.plot(concentration, rate, "o", color=INK, label="measured")
+    curves.plot(x, y, "o", color=INK, label="measured")
     misses.axhline(0, color=GREY, linewidth=1)
-    curves.set(xlabel="concentration", ylabel="reaction rate", ylim=(0, 0.25))
-    misses.set(xlabel="concentration", ylabel="measured − fitted")
-    log_scale(misses, "x")
-    curves.legend(loc="lower right")
+    margin = 0.2 * np.ptp(y) or 1  # by the data, since a model may have a pole
+    curves.set(xlabel=xlabel, ylabel=ylabel, ylim=(y.min() - margin, y.max() + margin))
+    misses.set(xlabel=xlabel, ylabel="measured − fitted")
+    curves.legend()
     return f"Sum of squares: {', '.join(sums)}."
 
 

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from scipy.linalg import expm
+from scipy.stats import binom
 
 from ...algorithms.rates import migration_rates, mutation_rates, species_counts, steady_state
 from ..panel import Panel, ladder, m_max_slider, menu, slider
 from ..picture import picture
-from ..style import BLUE, GREEN, INK, RED, SKY
+from ..style import BLUE, GREEN, INK, RED, SKY, _rank_axis, log_scale
 
 
 @picture(2.6)
@@ -30,10 +30,10 @@ def islands(figure: Figure, ranked: np.ndarray, costs: np.ndarray) -> str:
 
 def rates_panel() -> Panel:
     def draw(ax: Axes, n: int, top_in: float, top_out: float) -> str:
-        rank, (lam, mu) = np.arange(1, n + 1), migration_rates(n, top_in, top_out)
+        rank, (lam, mu) = _rank_axis(ax, n), migration_rates(n, top_in, top_out)
         ax.plot(rank, lam, "o-", color=BLUE, ms=4, label="λ: immigration, takes values")
         ax.plot(rank, mu, "s--", color=RED, ms=4, label="μ: emigration, gives values")
-        ax.set(xlabel="rank (1 is best)", ylabel="rate", ylim=(-0.03, 1.05))
+        ax.set(ylabel="rate", ylim=(-0.03, 1.05))
         ax.legend(loc="upper center")
         return (
             f"The best habitat replaces {lam[0]:.1%} of its variables and the worst {lam[-1]:.1%}. "
@@ -55,17 +55,24 @@ def chain_matrix(n: int, max_immigration: float = 1, max_emigration: float = 1) 
     return np.diag(lam[:-1], -1) + np.diag(mu[1:], 1) - np.diag(lam + mu)
 
 
+def _chance_full(at_first: float, top_in: float, top_out: float, time: float) -> float:
+    """The chain is n independent slots, so from an empty or a full island P stays binomial."""
+    at_last = top_in / (top_in + top_out)
+    return float(np.clip(at_last + (at_first - at_last) * np.exp(-(top_in + top_out) * time), 0, 1))
+
+
 def chain_panel() -> Panel:
     n = 20
 
     def draw(ax: Axes, time: float, start: int, top_in: float, top_out: float) -> str:
-        now = expm(chain_matrix(n, top_in, top_out) * time)[:, start]
         settled, k = steady_state(n, top_in, top_out), np.arange(n + 1)
+        now = binom.pmf(k, n, _chance_full(start / n, top_in, top_out, time / n))
         edges, heights = np.arange(n + 2) - 0.5, np.append(now, 0)
         ax.fill_between(edges, heights, step="post", color=SKY, label=f"at time {time:g}")
         ax.plot(k, settled, "o", color=INK, ms=5, label="in the long run")
         ax.set(xlabel="species count k", ylabel="probability", xticks=k[::2])
-        ax.set_ylim(0, max(0.4, 1.05 * now.max(), 1.05 * settled.max()))
+        ax.set(xlim=(-0.7, n + 0.7), ylim=(0, 0.5))
+        ax.set_title(f"the tallest bar goes on to {now.max():.2f}" if now.max() > 0.5 else "")
         ax.legend(loc="upper center", ncols=2)
         gap = np.abs(now - settled).sum() / 2
         return f"Mean count {now @ k:.2f}; {gap:.1%} of the probability has still to move."
@@ -81,12 +88,14 @@ def chain_panel() -> Panel:
 
 def mutation_panel() -> Panel:
     def draw(left: Axes, right: Axes, m_max: float, n: int, top_in: float, top_out: float) -> str:
-        rank, m = np.arange(1, n + 1), mutation_rates(n, m_max, top_in, top_out)
-        left.plot(rank, steady_state(n, top_in, top_out)[species_counts(n)], ".-", color=INK)
-        left.set(xlabel="rank (1 is best)", ylabel="P", title="how likely that species count is")
-        right.plot(rank, 100 * m, ".-", color=GREEN)
-        right.axhline(100 * m_max, color=INK, linewidth=1, linestyle=":")
-        right.set(xlabel="rank (1 is best)", ylabel="m, in percent", title="mutation rate (Eq. 4)")
+        p = steady_state(n, top_in, top_out)[species_counts(n)]
+        m = mutation_rates(n, m_max, top_in, top_out)
+        left.plot(_rank_axis(left, n), p / p.max(), ".-", color=INK)
+        left.set(ylabel="P / P_max", ylim=(-0.03, 1.05), title="how likely that species count is")
+        right.plot(_rank_axis(right, n), np.maximum(m, 1e-9), ".-", color=GREEN)
+        right.axhline(max(m_max, 1e-9), color=INK, linewidth=1, linestyle=":")
+        log_scale(right)
+        right.set(ylabel="m (dotted: m_max)", ylim=(1e-5, 2), title="mutation rate (Eq. 4)")
         return (
             f"{np.count_nonzero(m < 0.45 * m_max)} of {n} habitats mutate at under 45% of m_max. "
             f"With 30 variables each, {30 * m.sum():.1f} variables mutate in a generation."

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ...algorithms.base import Generation
 from ...algorithms.names import resolve
+from ...algorithms.selection import replace_worst
 from ...benchmarks import benchmark
 from ...experiments.designs import TABLE2_ALGORITHMS
 from ..landscape import draw_optimum, draw_population, film, survey_benchmark
@@ -20,14 +21,22 @@ from ..style import BLUE, INK, PALE, RED, line, log_scale
 from ._steps import draw_run
 
 _PHASES = ("sort", "migrate", "mutate", "evaluate, restore elites", "clear duplicates")
+_RACE_ERRORS = {
+    "f10": (1e-3, 30), "f01": (1e-5, 1e5), "f05": (0.1, 1e9), "f08": (1e-6, 1e4),
+    "f09": (1e-3, 300), "F10": (1, 500),
+}  # fmt: skip
 
 
 def phase_panel() -> Panel:
     f, n = benchmark("f09", 2), 12
     ground = survey_benchmark(f)
 
+    @lru_cache(maxsize=1)
+    def run(m_max: float) -> list[Generation]:
+        return film(f, resolve("RCBBO-G", pop_size=n, m_max=m_max), 20, seed=1)
+
     def draw(left: Axes, right: Axes, phase: int, generation: int, m_max: float) -> str:
-        *_, old, new = film(f, resolve("RCBBO-G", pop_size=n, m_max=m_max), generation, seed=1)
+        old, new = run(m_max)[generation - 1 : generation + 1]
         stages = [old.points, *new.details.values()]
         points, before = stages[phase], stages[max(phase - 1, 0)]
         changed = (points != before).any(axis=1)
@@ -42,8 +51,14 @@ def phase_panel() -> Panel:
         draw_population(left, points[changed], RED)
         left.set_title(f"{phase}: {_PHASES[phase]}")
         values, rows = f(points), np.arange(1, n + 1)
-        right.bar(rows, values, color=list(np.where(changed, RED, BLUE)))
-        right.set(title="true cost of each row (red: just changed)", xlabel="row", ylim=(0, 70))
+        evaluated = replace_worst(np.sort(f(new.details["mutated"])), old.costs, 2)
+        on_record = old.costs if phase < 3 else evaluated
+        right.vlines(rows, 0, on_record, color=PALE, linewidth=16, label="cost on record")
+        right.plot(rows, values, "o", color=BLUE, label="true cost")
+        right.plot(rows[changed], values[changed], "o", color=RED, label="just changed")
+        right.set(xlabel="row", ylabel="cost", xlim=(0.3, n + 0.7), ylim=(-2, 85), xticks=rows)
+        right.legend(loc="lower center", bbox_to_anchor=(0.5, 0.97), ncols=3, columnspacing=0.8,
+                     handlelength=0.8)  # fmt: skip
         distinct = len(np.unique(points, axis=0))
         return (
             f"After '{_PHASES[phase]}': {changed.sum()} of {n} rows changed, {distinct} different "
@@ -75,12 +90,12 @@ def population_panel() -> Panel:
         errors = np.array([frame.costs[0] for frame in frames]) - f.optimum
         right.plot(errors, color=PALE)
         right.plot(errors[: generation + 1], **line("RCBBO-G"), marker="o", markevery=[-1])
-        right.set(xlabel="generation", ylabel="best error", ylim=(1e-6, 1e3))
+        right.set(xlabel="generation", ylabel="best error", xlim=(-1, last + 1), ylim=(1e-7, 1e3))
         log_scale(right)
         return f"Generation {generation}: best error {errors[generation]:.3g}."
 
     controls = {
-        "generation": stepper("generation", last, 10),
+        "generation": stepper("generation", last, 10, interval=100),
         "m_max": m_max_slider(),
         "n": slider("NP", 10, 200, 50, 10),
         "seed": seed_slider(),
@@ -94,11 +109,11 @@ def race_panel() -> Panel:
             name: draw_run(ax, function, name, max_nffes=10_000, rng=seed, **settings)
             for name in TABLE2_ALGORITHMS
         }
-        ax.set_title(f"{function.title}, 10 variables")
+        ax.set(title=f"{function.title}, 10 variables", ylim=_RACE_ERRORS[function.name])
         ax.legend(loc="lower left")
         return "Final error: " + ", ".join(f"{name} {e:.3g}" for name, e in errors.items()) + "."
 
-    functions = [benchmark(name, 10) for name in ("f10", "f01", "f05", "f08", "f09", "F10")]
+    functions = [benchmark(name, 10) for name in _RACE_ERRORS]
     controls = {
         "m_max": m_max_slider(0.05),
         "pop_size": slider("NP", 20, 200, 60, 20),

@@ -1,0 +1,124 @@
+"""Copy, serve and execute the notebooks, whatever else Jupyter has been set up to do."""
+
+import json
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ._paths import NOTEBOOKS
+from .experiments._files import write_files, write_whole
+
+EDITION = "rcbbo_edition"  # in a notebook's metadata: a digest of its cells as they were shipped
+_FIRST_NOTEBOOK = "00_start_here.ipynb"
+
+
+def drop_widget_views(notebook: Any) -> None:
+    """A saved widget opens as "model not found"; without it, the panel's picture shows."""
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+
+
+def _edition(content: bytes) -> Any:
+    try:
+        return json.loads(content)["metadata"].get(EDITION, "first")
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return None
+
+
+def copy_course(folder: Path) -> list[str]:
+    """Copy the notebooks that `folder` lacks, and return notes on those that it has."""
+    notes, outdated = [], []
+    for source in sorted(NOTEBOOKS.glob("*.ipynb")):
+        target, content = folder / source.name, source.read_bytes()
+        if not target.exists():
+            try:
+                write_whole(target, content)
+            except OSError as error:
+                raise OSError(
+                    f"Cannot write {target} ({error.strerror}). Name another folder."
+                ) from None
+        elif (theirs := target.read_bytes()) != content:
+            if _edition(theirs) in (None, _edition(content)):
+                notes.append(
+                    f"Kept your {source.name}. For a fresh copy, rename it and run this again."
+                )
+            else:
+                outdated.append(f"  {source.name}")
+    if outdated:
+        notes += [
+            "Kept your copies of these notebooks, which still run, but have newer versions:",
+            *outdated,
+            "To get one beside your work, rename yours and run this again. To get them all, "
+            "name a new folder: rcbbo-nb lab NEW_FOLDER",
+        ]
+    return notes
+
+
+@contextmanager
+def _own_kernel() -> Iterator[None]:
+    """Make the kernel called python3 this very Python, ahead of any that the user has."""
+    from ipykernel.kernelspec import write_kernel_spec
+
+    before = os.environ.get("JUPYTER_PATH")
+    with tempfile.TemporaryDirectory() as data:
+        write_kernel_spec(Path(data, "kernels", "python3"))
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [data, before]))
+        try:
+            yield
+        finally:
+            del os.environ["JUPYTER_PATH"]
+            os.environ.update({} if before is None else {"JUPYTER_PATH": before})
+
+
+def start_lab(folder: Path, options: list[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    # Any of these in the user's configuration would serve another folder, or refuse this one.
+    ours = {
+        "--ServerApp.root_dir": folder,
+        "--ServerApp.preferred_dir": folder,
+        "--FileContentsManager.root_dir": folder,
+        "--FileContentsManager.preferred_dir": folder,
+        "--LabApp.default_url": f"/lab/tree/{_FIRST_NOTEBOOK}",
+    }
+    given = {option.partition("=")[0] for option in options}
+    if given & {"--notebook-dir", *(name for name in ours if name.endswith("root_dir"))}:
+        ours = {}
+    with _own_kernel(), chdir(folder):
+        LabApp.launch_instance([*(f"{k}={v}" for k, v in ours.items() if k not in given), *options])
+
+
+def execute(name: str, target: Path, parameters: dict[str, Any]) -> str | None:
+    """Run a notebook in the folder of `target`, and save it there; or return what went wrong."""
+    import nbformat
+    import papermill
+    from nbclient.exceptions import DeadKernelError
+
+    logging.getLogger("asyncio").disabled = True  # or Ctrl-C prints pages about the abandoned cell
+    try:
+        # No path goes to papermill, which would read it as a format string and save it as text.
+        with _own_kernel(), chdir(target.parent):
+            notebook = papermill.execute_notebook(
+                nbformat.read(NOTEBOOKS / name, as_version=4),
+                None,
+                parameters | {"output_dir": "."},
+                progress_bar=False,
+                stderr_file=sys.stderr,  # the kernel's own bar, which counts runs
+                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+            )
+    except papermill.PapermillExecutionError as error:
+        return f"{error.ename}: {error.evalue}"
+    except DeadKernelError:
+        return "the kernel was interrupted or killed."
+    except RuntimeError as error:
+        return f"the kernel did not start ({error})."
+    notebook.metadata.papermill.input_path = name
+    drop_widget_views(notebook)
+    write_files({target: nbformat.writes(notebook, ensure_ascii=True) + "\n"})
+    return None
