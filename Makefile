@@ -2,13 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: lab test lint notebooks html reproduce
+.PHONY: lab test test-elsewhere lint notebooks html reproduce
 
 lab: $(READY)  ## open the course
 	$(BIN)/python -m rcbbo_nb lab notebooks $(ARGS)
 
 test: $(READY)  ## the tests, and every notebook against its stored outputs
 	$(BIN)/python -m pytest --nbval $(ARGS)
+
+# As on an older CPU, with another maths library, and with Colab's ipywidgets.
+test-elsewhere: $(READY)  ## the notebooks and the panels again, on an imitation of another machine
+	test -d .venv/widgets7 || $(BIN)/python -m pip install --quiet --no-deps --target .venv/widgets7 \
+	ipywidgets==7.7.1 ipython_genutils==0.2.0
+	PYTHONPATH="$(CURDIR)/scripts/other_maths:$(CURDIR)/.venv/widgets7" OPENBLAS_CORETYPE=Nehalem \
+	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
+	$(BIN)/python -m pytest --nbval -p no:cacheprovider notebooks tests/test_panels.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

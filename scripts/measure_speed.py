@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, differential_evolution
 
-from rcbbo_nb import benchmark, minimize, repeat
+from rcbbo_nb import benchmark, minimize, plain, repeat
 
 SPHERE = benchmark("f01")
 Timing = tuple[float, int]  # seconds, evaluations
@@ -40,9 +40,9 @@ def timed(run: Callable[[], int], repeats: int = 3) -> Timing:
     return sorted(timings)[repeats // 2]
 
 
-def ours(budget: int, pop_size: int = 100, dimension: int = 30) -> int:
+def ours(budget: int, pop_size: int = 100, dimension: int = 30, **settings: Any) -> int:
     f = benchmark("f01", dimension)
-    return int(minimize(f, f.bounds, pop_size=pop_size, max_nffes=budget, rng=1).nfev)
+    return int(minimize(f, f.bounds, pop_size=pop_size, max_nffes=budget, rng=1, **settings).nfev)
 
 
 def objective_alone(budget: int) -> int:
@@ -106,6 +106,35 @@ def report_rivals(mealpy_python: str | None, budget: int) -> None:
         )
 
 
+def report_variants(budget: int) -> None:
+    def student_t(rng: np.random.Generator, size: int) -> np.ndarray:
+        return rng.standard_t(3, size)
+
+    def sinusoidal(share: np.ndarray) -> Any:
+        return (1 + np.cos(np.pi * share)) / 2, (1 - np.cos(np.pi * share)) / 2
+
+    variants: dict[str, tuple[float, dict[str, Any]]] = {
+        "the default": (1, {}),
+        "the authors' reading": (1.5, {"reading": "authors"}),
+        "an own step": (1.3, {"mutation": student_t}),
+        "an own curve": (2, {"rates": sinusoidal}),
+    }
+    # In turns, so that a slow spell of the machine falls on all alike.
+    rounds = [
+        [timed(partial(ours, budget, **settings), 1)[0] for _, settings in variants.values()]
+        for _ in range(15)
+    ]
+    ratios = np.median(np.array(rounds) / np.array(rounds)[:, :1], axis=0)
+    for (name, (limit, _)), ratio in list(zip(variants.items(), ratios, strict=True))[1:]:
+        print(f"{name}: {ratio:.2f} x the default's time (at most {limit})")
+    start = time.perf_counter()
+    plain.rcbbo(SPHERE, SPHERE.bounds, budget, np.random.default_rng(1))
+    seconds = time.perf_counter() - start
+    print(
+        f"plain.rcbbo: {seconds:.1f} s, {seconds / np.median(rounds, axis=0)[0]:.0f} x the default"
+    )
+
+
 def report_scaling() -> None:
     base, _ = timed(partial(ours, 30_000), 7)
     for name, run in {
@@ -137,6 +166,7 @@ def main() -> None:
     parser.add_argument("--budget", type=int, default=150_000)
     options = parser.parse_args()
     report_rivals(options.mealpy_python, options.budget)
+    report_variants(options.budget)
     report_scaling()
     report_workers()
 

@@ -1,9 +1,12 @@
 import contextlib
+import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+import urllib.request
 from pathlib import Path
 
 import pandas as pd
@@ -33,6 +36,7 @@ def test_lab_copies_the_course_and_never_overwrites(capsys):
         ("reproduce figure1 --functions f02", "one of 'f01', 'f03'"),
         ("reproduce --runs 0", "--runs must be"),
         ("reproduce --budget-scale nan", "--budget-scale must be"),
+        ("reproduce table3 --reading authors", "for table2 and figure1"),
         ("lab taken --copy-only", "Cannot use"),
     ],
 )
@@ -85,6 +89,67 @@ def test_a_reproduction_survives_being_stopped_in_three_ways():
 
     done = subprocess.run(command, capture_output=True, check=True)
     assert b"160/160" in done.stderr and kept.items() < saved().items()
-    unbroken = run_study("table2", "f01", 40, budget_scale=0.1, progress=False).frame
+    unbroken = run_study(
+        "table2", "f01", 40, budget_scale=0.1, progress=False, reading="authors"
+    ).frame
     resumed = pd.read_csv(folder / "table2.csv", converters={"value": float, "error": float})
     pd.testing.assert_frame_equal(resumed, unbroken, check_exact=True)
+
+
+@pytest.fixture
+def lived_in(tmp_path):
+    """An environment with a stale kernel, a configured root folder, and an ASCII locale."""
+    kernel = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
+    kernel.parent.mkdir(parents=True)
+    kernel.write_text(
+        json.dumps({"argv": ["/gone/python"], "language": "python", "display_name": "Old"})
+    )
+    elsewhere = str(kernel.parent)
+    settings = {
+        "ServerApp": {"root_dir": elsewhere},
+        "FileContentsManager": {"preferred_dir": elsewhere},
+    }
+    (tmp_path / "jupyter" / "jupyter_server_config.json").write_text(json.dumps(settings))
+    places = {f"JUPYTER_{kind}_DIR": str(tmp_path / "jupyter") for kind in ("DATA", "CONFIG")}
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    return os.environ | places | ascii_only | {"JUPYTER_PREFER_ENV_PATH": "0"}
+
+
+def test_reproduce_uses_its_own_python_and_leaves_a_whole_notebook_or_none(lived_in):
+    folder = Path("wyniki żółć {1}")
+    command = [sys.executable, "-m", "rcbbo_nb", "reproduce", "table2", "--output-dir", folder]
+    command += ["--functions", "f16", "--runs", "2", "--reading", "textbook"]
+    (folder / "table2.csv").mkdir(parents=True)
+    failed = subprocess.run(command, env=lived_in, capture_output=True)
+    assert failed.returncode == 1 and b"Cannot write" in failed.stderr
+    assert not list(folder.glob("*.ipynb")) and not list(folder.glob("*.tmp"))
+
+    (folder / "table2.csv").rmdir()
+    subprocess.run(command, env=lived_in, check=True)
+    assert json.loads((folder / "table2_executed.ipynb").read_bytes())["cells"]
+    direct = run_study("table2", "f16", 2, workers=1).frame["value"]
+    assert pd.read_csv(folder / "table2.csv")["value"].tolist() == pytest.approx(direct.tolist())
+
+
+def test_lab_serves_its_own_folder_with_its_own_python(lived_in):
+    command = [sys.executable, "-m", "rcbbo_nb", "lab", "course", "--no-browser", "--allow-root"]
+    command += ["--ip=127.0.0.1", "--IdentityProvider.token=test"]
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with subprocess.Popen(command, env=lived_in, stderr=subprocess.PIPE) as lab:
+        try:
+            found = (re.search(rb"http://127\.0\.0\.1:\d+", line) for line in lab.stderr)
+            address = next(filter(None, found))[0].decode()
+
+            def fetch(page):
+                for _ in range(60):  # it prints its address before it listens there
+                    with contextlib.suppress(OSError):
+                        return json.load(direct.open(f"{address}/api/{page}?token=test"))
+                    time.sleep(0.5)
+
+            assert NOTEBOOKS[0].name in [entry["name"] for entry in fetch("contents")["content"]]
+            assert (
+                fetch("kernelspecs")["kernelspecs"]["python3"]["spec"]["argv"][0] == sys.executable
+            )
+        finally:
+            lab.terminate()
+            lab.communicate()

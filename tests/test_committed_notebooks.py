@@ -1,3 +1,5 @@
+import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -5,6 +7,10 @@ import sys
 import nbformat
 import pytest
 from notebook_files import LESSONS, NOTEBOOKS, PANEL_CALL, ROOT, printed, read, tagged
+from refresh_notebooks import edition
+
+from rcbbo_nb import plain
+from rcbbo_nb._jupyter import EDITION
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -64,9 +70,32 @@ def test_a_lesson_has_exercises_and_panels_with_a_question_and_an_answer(path):
     ]
     assert panels
     for i in panels:
-        assert "**Predict" in cells[i - 1].source and "**What happened" in cells[i + 1].source
+        assert "**Predict" in cells[i - 1].source
+        assert re.fullmatch(
+            r"<details>\n<summary><b>What happened.*</details>", cells[i + 1].source, re.S
+        )
         shown = cells[i].outputs[-1].data
         assert shown["image/png"] and re.search(r"\d", shown["text/plain"])
+
+
+@each_notebook
+def test_the_edition_is_current_and_no_explanation_is_in_plain_view(path):
+    notebook = read(path)
+    assert notebook.metadata[EDITION] == edition(notebook), "run make notebooks"
+    assert not any("**What happened" in cell.source for cell in notebook.cells)
+
+
+@pytest.mark.parametrize(
+    ("number", "name"),
+    list(enumerate(["rates", "migrate", "mutate", "reflect", "elitism", "clear_duplicates"], 1)),
+)
+def test_each_lesson_builds_a_function_of_plain(number, name):
+    solution = next(
+        cell.source for cell in read(NOTEBOOKS[number]).cells if tagged(cell, "solution")
+    )
+    [ours] = ast.parse(solution.split("```")[1].removeprefix("python")).body
+    [theirs] = ast.parse(inspect.getsource(getattr(plain, name))).body
+    assert list(map(ast.dump, ours.body)) == list(map(ast.dump, theirs.body[1:]))
 
 
 @each_notebook

@@ -12,25 +12,28 @@ import pytest
 from notebook_files import LESSONS, NOTEBOOKS, ROOT, printed, read, tagged
 
 from rcbbo_nb import benchmark, repeat
-from rcbbo_nb.teaching import check
-from rcbbo_nb.teaching.checkers import CASES
 
 # For each exercise, a plausible slip in its solution, and part of the hint that it should earn.
 SLIPS = {
     "generations_paid_for": (" - 1", "", "first population"),
     "error_of": (" - f.optimum", "", "subtract f.optimum"),
-    "rates_of_rank": ("- rank", "- rank + 1", "Ranks start at 1"),
+    "rates": ("1, pop_size + 1", "pop_size", "Ranks start at 1"),
+    "migrate": (", p=mu / mu.sum()", "", "not uniformly"),
+    "mutate": ("+=", "=", "Add the step"),
+    "reflect": ("np.where(x > high, 2 * high - x, x)", "np.minimum(x, high)", "should give"),
+    "elitism": ("parent_costs[:elites]", "costs[kept:]", "their own costs"),
+    "clear_duplicates": ("cleared[i, j]", "cleared[i]", "not several"),
+    "rcbbo": ("parent_costs, 2)", "parent_costs, 0)", "without elitism"),
+    "exponential": (" * rng.choice([-1, 1], size)", "", "both ways"),
+    "a12": (" / 2", " * 0", "as half"),
     "expected_mutations": ("dimension * ", "", "one variable"),
     "spin": (" / np.sum(mu)", "", "Scale the wheel"),
-    "best_reachable": ("min(axis=0).sum()", "sum(axis=1).min()", "best habitat"),
+    "best_reachable": ("[:-1]", "", "never gives"),
     "chance_of_improving": ("2 * d", "d", "twice the distance"),
     "break_even_width": (" * np.sqrt(2 * np.pi)", "", "height at 0"),
     "cauchy_tail": ("1 - np", "np", "shorter step"),
-    "reflect_until_inside": ("while", "if", "Keep going"),
     "scale_of_sum": ("(1 / alpha)", "0.5", "only at alpha = 2"),
     "tail_exponent": ("far / near", "near / far", "its negative"),
-    "keep_elites": ("np.sort(child_costs)", "child_costs", "Sort the children"),
-    "count_duplicates": ("len(points) - ", "", "distinct rows"),
     "my_rastrigin": ("axis=1", "", "axis=1"),
     "interaction": (" + f(x)", " - f(x)", "should give 0.5"),
     "paired_t": ("ddof=1", "", "ddof=1"),
@@ -71,22 +74,7 @@ def test_a_lesson_runs_elsewhere_and_its_checkers_tell_right_from_wrong(path, tm
         assert re.match(outcome, printed(cell)), cell.source
 
 
-def test_a_checker_reports_crashes_and_wrong_shapes():
-    assert set(SLIPS) == set(CASES)
-
-    def holm(p, level):
-        return level / 0
-
-    def spin(mu, u):
-        return [1, 2]
-
-    assert "raised ZeroDivisionError" in check(holm).message
-    assert "shape should be ()" in check(spin).message
-    with pytest.raises(ValueError, match="without calling"):
-        check(3)
-
-
-LATEX_START = b"% Needs \\usepackage{adjustbox}" + os.linesep.encode() + rb"\begin{table}"
+LATEX_START = b"% Needs \\usepackage{adjustbox}" + b"\n" + rb"\begin{table}"
 
 
 @pytest.mark.parametrize(
@@ -115,13 +103,38 @@ def test_a_reproduction_notebook_computes_small_sizes_from_nothing(
     function = rows["function"].iloc[-1]
     budget = 0.02 * benchmark(function).max_nffes
     direct = repeat(
-        function, algorithm or "RCBBO-G", runs=3, seed=7, max_nffes=budget, workers=1, store=None
+        function,
+        algorithm or "RCBBO-G",
+        runs=3,
+        seed=7,
+        max_nffes=budget,
+        workers=1,
+        store=None,
+        reading="authors" if number in (12, 13) else "textbook",
     )
     cell = rows[
         (rows["function"] == function)
         & (rows["algorithm"] == (algorithm or "RCBBO-G: our reading"))
     ]
     np.testing.assert_allclose(cell["error"], direct.errors, rtol=1e-12)
+
+
+@pytest.mark.parametrize("number", [12, 13])
+def test_changed_settings_are_used_and_get_no_verdict(number, tmp_path):
+    changed = dict(m_max=0.05, pop_size=500, reading="textbook")
+    notebook = execute(NOTEBOOKS[number], tmp_path, functions="f18", recompute="false", **changed)
+    assert "CHANGED SETTINGS" in "".join(map(printed, notebook.cells))
+    [cells] = map(pd.read_csv, tmp_path.glob("rcbbo-output/*_comparison.csv"))
+    direct = repeat("f18", "BBO", workers=1, store=None, **changed)
+    assert set(cells["verdict"]) == {"no verdict"}
+    assert cells["error"][0] == pytest.approx(direct.errors.mean())
+
+
+def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path):
+    notebook = execute(NOTEBOOKS[11], tmp_path, functions="f13", runs=2, budget_scale=0.01)
+    text = "".join(map(printed, notebook.cells))
+    assert text.count("Nothing to show") == 4 and "'ablation' has none" in text
+    assert len(pd.read_csv(tmp_path / "rcbbo-output" / "rules.csv")) == 4
 
 
 def test_nbval_fails_when_the_algorithms_numbers_change(tmp_path):

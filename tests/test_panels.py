@@ -1,12 +1,17 @@
+import io
+
 import ipywidgets as widgets
+import matplotlib.style
 import numpy as np
+import pandas as pd
 import pytest
 from panel_list import PANELS
+from PIL import Image
 from scipy import stats
 
 from rcbbo_nb import benchmark
 from rcbbo_nb.teaching import playground
-from rcbbo_nb.teaching.lessons import levy, migration
+from rcbbo_nb.teaching.lessons import levy, migration, own, start
 from rcbbo_nb.teaching.panel import Panel, slider
 
 
@@ -22,17 +27,18 @@ def ends(control):
 @pytest.mark.parametrize("name", PANELS)
 def test_every_control_works_at_both_ends_and_leaves_no_trace(name):
     panel = PANELS[name]()
-    start = {control: control.value for control in panel.controls.values()}
+    initial = {control: control.value for control in panel.controls.values()}
     first = bytes(panel.image.value), panel.summary
-    for control in reversed(start):
+    for control in reversed(initial):
+        assert getattr(control, "continuous_update", True)
         pictures = set()
         for value in ends(control):
             control.value = value
             assert panel.error is None, (control.description, value)
             pictures.add(bytes(panel.image.value))
         assert len(pictures) == 2, f"{control.description} changes nothing"
-        control.value = start[control]
-    for control, value in start.items():  # one control may have moved another's limits
+        control.value = initial[control]
+    for control, value in initial.items():  # one control may have moved another's limits
         control.value = value
     assert (bytes(panel.image.value), panel.summary) == first
 
@@ -73,3 +79,36 @@ def test_the_drawn_levy_density_is_scipys():
     x, density = levy.density(0.8, 2)
     exact = stats.levy_stable.pdf(x[::100], 0.8, 0, scale=2 ** (1 / 0.8))
     np.testing.assert_allclose(density[::100], exact, atol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["playground", "rates.chain_panel", "migration.decision_panel"])
+def test_repainting_gives_the_picture_that_a_fresh_drawing_would(name):
+    panel = PANELS[name]()
+    for control in panel.controls.values():
+        control.value = ends(control)[1]
+        repainted = bytes(panel.image.value)
+        panel._canvas._frame = None
+        panel._render()
+        assert bytes(panel.image.value) == repainted
+    decoded = np.asarray(Image.open(io.BytesIO(repainted)))
+    assert np.array_equal(decoded, panel._canvas._agg.buffer_rgba())
+
+
+def test_a_readers_own_style_does_not_reach_our_pictures_and_stays_theirs():
+    def pictures():
+        panel = playground(max_nffes=200)
+        panel.controls["m_max"].value = 1
+        still = start.landscape(benchmark("f09", 2))._repr_png_()
+        return bytes(panel.image.value), panel._repr_mimebundle_()["image/png"], still
+
+    ours = pictures()
+    with matplotlib.style.context(["dark_background", "ggplot", {"font.family": "serif"}]):
+        assert pictures() == ours and matplotlib.rcParams["font.family"] == ["serif"]
+
+
+def test_the_fit_picture_takes_any_data():
+    x, y = pd.Series([0, 1, 2, 3]), pd.Series([20, 45, 70, 90])
+    shown = own.fit(lambda p, x: p[0] + p[1] * x, x, y, {"line": [20, 25]})
+    low, high = shown.figure.axes[0].get_ylim()
+    assert 0 < low < 20 and 90 < high < 110 and shown.summary == "Sum of squares: line 25."
+    assert shown._repr_png_()

@@ -1,36 +1,55 @@
+import re
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from rcbbo_nb import repeat
+from rcbbo_nb import benchmark, repeat
 from rcbbo_nb._paths import DATA
 from rcbbo_nb.experiments import live_check
 from rcbbo_nb.experiments.claims import claims
-from rcbbo_nb.experiments.comparison import compare, marks_against_quoted
+from rcbbo_nb.experiments.comparison import compare, marks_against_quoted, tally
+from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
-from rcbbo_nb.teaching import paper_tables
+from rcbbo_nb.experiments.witnesses import against_figure, against_program, program_study
+from rcbbo_nb.teaching import paper_figures, paper_tables
 from rcbbo_nb.teaching.tables import Table
 
 QUIET = dict(workers=1, progress=False)
 
 
 @pytest.mark.parametrize(
-    ("name", "cells"), [("table2", 108), ("figure1", 24), ("table3", 115), ("ablation", 44)]
+    ("stem", "options", "cells"),
+    [
+        ("table2", {}, 108),
+        ("table2_authors", {"reading": "authors"}, 108),
+        ("table2_authors_seed2011", {"reading": "authors", "seed": 2011}, 108),
+        ("figure1", {}, 24),
+        ("figure1_authors", {"reading": "authors"}, 24),
+        ("table3", {}, 115),
+        ("ablation", {}, 44),
+        ("rules", {}, 34),
+    ],
 )
-def test_shipped_results_are_complete_and_survive_an_export(name, cells):
-    study = run_study(name)
+def test_shipped_results_are_complete_are_this_codes_and_survive_an_export(stem, options, cells):
+    study = run_study(stem.split("_")[0], **options)
+    assert live_check.live_check(study).passed
     errors = study.errors()
     assert study.shipped and list(errors) == [(cell.function, cell.label) for cell in study.cells]
     assert len(errors) == cells and all(len(e) == 50 and e.min() > -1e-11 for e in errors.values())
     for file in study.save():
-        assert (study.output_dir / file).read_text() == (DATA / "results" / file).read_text()
+        shipped = (DATA / "results" / file).with_stem(stem)
+        assert (study.output_dir / file).read_text() == shipped.read_text()
 
 
-def test_figure_1_shows_the_runs_of_table_2():
-    table, figure = run_study("table2").errors(), run_study("figure1")
+@pytest.mark.parametrize("reading", ["textbook", "authors"])
+def test_figure_1_shows_the_runs_of_table_2(reading):
+    table = run_study("table2", reading=reading).errors()
+    figure = run_study("figure1", reading=reading)
     assert all(np.array_equal(errors, table[cell]) for cell, errors in figure.errors().items())
     np.testing.assert_allclose(figure.frame["error_at_100"], figure.frame["error"], rtol=1e-5)
 
@@ -128,10 +147,128 @@ def test_quoted_values_are_set_apart_and_na_stays_na():
         ({"functions": ["F01"]}, "letter case matters"),
         ({"functions": []}, "None for all"),
         ({"budget_scale": 0}, "budget_scale must be"),
-        ({"recompute": "False"}, "True or False"),
+        ({"recompute": "maybe"}, "True or False"),
+        ({"reading": "author"}, "reading must be"),
+        ({"m_max": 2}, "m_max must be"),
         ({"output_dir": DATA / "results"}, "inside the shipped data"),
     ],
 )
 def test_bad_parameters_are_named(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         run_study("table2", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "least", "most"),
+    [({"reading": "authors"}, 49, 52), ({"reading": "authors", "seed": 2011}, 49, 52), ({}, 0, 45)],
+)
+def test_only_the_authors_reading_is_like_the_program(options, least, most):
+    cells = against_program(run_study("table2", **options))
+    assert len(cells) == 52 and least <= cells["alike"].sum() <= most
+
+
+def test_the_program_misses_one_cell_of_its_paper():
+    missed = compare(program_study()).query("verdict != 'agrees'")
+    assert missed[["function", "algorithm", "verdict"]].to_numpy().tolist() == [
+        ["f03", "BBO", "close"]
+    ]
+
+
+def test_the_authors_study_uses_their_f13_and_keeps_it_apart_in_the_store():
+    size = dict(runs=2, max_nffes=1500, reading="authors", **QUIET)
+    printed = repeat("f13", "BBO", **size).errors
+    theirs = repeat(benchmark("f13", variant="authors"), "BBO", **size).errors
+    study = run_study("table2", "f13", 2, budget_scale=0.01, reading="authors", **QUIET)
+    assert study.errors()["f13", "BBO"].tolist() == theirs.tolist() != printed.tolist()
+
+
+def test_the_share_inside_the_band_falls_when_our_runs_are_elsewhere():
+    study = run_study("figure1", reading="authors")
+    frame = study.frame.copy()
+    frame[frame.filter(like="error_at").columns] *= 1e6
+    assert against_figure(replace(study, frame=frame))["inside"].max() < 0.05
+    assert against_figure(study)["inside"].min() > 0.5
+
+
+def test_weak_agreements_are_flagged_in_tables_and_tallies():
+    study = run_study("table3")
+    cells = compare(study).query("algorithm == 'RCBBO-EP'")
+    assert cells.query("agreement == 'weak'")["function"].tolist() == ["f15", "f18"]
+    assert tally(cells).loc["all", ["agrees", "firm", "weak"]].tolist() == [6, 4, 2]
+    assert "×891 agrees (weak)" in paper_tables.side_by_side(study)._repr_html_()
+
+
+@pytest.mark.parametrize("rivals", ["quoted", "measured"])
+def test_every_claim_of_section_5_6_can_both_pass_and_fail(rivals):
+    study = run_study("table3")
+
+    def holds(error):
+        errors = study.frame["error"].where(study.frame["algorithm"] != "RCBBO-EP", error)
+        found = claims(replace(study, frame=study.frame.assign(error=errors)), rivals=rivals)
+        return (found["status"] == "holds").tolist()
+
+    assert holds(0.0) == [True, True, False, True, True, True]
+    assert holds(1e6) == [False, False, True, False, False, False]
+
+
+def test_exports_can_go_into_a_paper_unedited():
+    study = run_study("table2", reading="authors")
+    paper_tables.export(study)
+    for name in ("table2.tex", "table2_comparison.tex"):
+        latex = (study.output_dir / name).read_text(encoding="utf-8")
+        assert r"\label{tab:table2" in latex and "Shipped" not in latex
+        assert "$-$12569.5" in latex and not re.search(r"-\d", latex)
+    cells = pd.read_csv(study.output_path("_comparison.csv"))
+    assert cells["published_error"].min() == 0 and list(cells)[-3:] == [
+        "note",
+        "source",
+        "agreement",
+    ]
+    figure = paper_figures.figure1(run_study("figure1", reading="authors"))
+    figure.save(Path("figure.pdf"))
+    assert b"/Type3" not in Path("figure.pdf").read_bytes() and not figure.figure.get_suptitle()
+
+
+def test_a_file_that_cannot_be_written_is_named_and_the_others_are_written(monkeypatch):
+    study, real = run_study("table2"), Path.replace
+
+    def held_open(self, target):
+        if Path(target).name == "table2.csv":
+            raise PermissionError(13, "Permission denied")
+        return real(self, target)
+
+    monkeypatch.setattr(Path, "replace", held_open)
+    with pytest.raises(PermissionError, match=r"table2\.csv.*Excel.*output_dir"):
+        paper_tables.export(study)
+    assert sorted(path.suffix for path in study.output_dir.iterdir()) == [
+        ".csv", ".csv", ".json", ".tex", ".tex",
+    ]  # fmt: skip
+
+
+def test_a_folder_that_cannot_be_made_is_named_and_another_can_be_given():
+    Path("taken").touch()
+    study = run_study("table2", output_dir="taken/out")
+    with pytest.raises(OSError, match=r"taken.*output_dir"):
+        paper_tables.export(study)
+    assert "table2.csv" in paper_tables.export(study, "other") and Path("other/table2.csv").exists()
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda text: text.replace(",", ";").replace(".", ",").encode(),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.replace("std", "sd").replace("error", "e").encode(),
+        lambda text: b"",
+    ],
+)
+def test_a_resaved_shipped_file_is_named_with_the_cure(spoil, monkeypatch):
+    for folder in ("results", "published"):
+        shutil.copytree(DATA / folder, Path("data", folder))
+        path = Path("data", folder, "table2.csv")
+        path.write_bytes(spoil(path.read_text()))
+    for module in ("study", "published"):
+        monkeypatch.setattr(f"rcbbo_nb.experiments.{module}.DATA", Path("data").resolve())
+    for load in (run_study, published):
+        with pytest.raises(ValueError, match=r"table2\.csv.*git restore"):
+            load("table2")

@@ -22,7 +22,7 @@ def read_shipped(path: Path, columns: Sequence[str], rows: int | None = None) ->
     try:
         # The default parser may miss the last bit, and a printed mean's last digit matters.
         text = {column: str for column in _TEXT_COLUMNS if column in columns}
-        frame = pd.read_csv(path, dtype=text, float_precision="round_trip")
+        frame = pd.read_csv(path, dtype=text, converters={"value": float, "error": float})
         if missing := [column for column in columns if column not in frame]:
             semicolons = ";" in str(frame.columns[0])
             raise ValueError("it has semicolons" if semicolons else f"no column {missing[0]!r}")

@@ -128,7 +128,7 @@ def _draw_seeds(ax: Axes, results: list[OptimizeResult], f: Benchmark, algorithm
     """Draw every run and their median, on axes that no slider moves; return the median's end."""
     nfev = results[0].history_nfev
     typical = np.median(f(as_box(f.bounds).sample(99, np.random.default_rng(0)))) - f.optimum
-    curves = np.maximum([result.history - f.optimum for result in results], 1.3e-6)
+    curves = np.maximum([result.history - f.optimum for result in results], 1.3e-5)
     median = np.median(curves, axis=0)
     thin = [np.column_stack([nfev, curve]) for curve in curves]
     ax.add_collection(LineCollection(thin, color=colour(algorithm), linewidth=0.8, alpha=0.4))
@@ -136,7 +136,7 @@ def _draw_seeds(ax: Axes, results: list[OptimizeResult], f: Benchmark, algorithm
     log_scale(ax)
     count_axis(ax)
     ax.set(
-        title=f"{len(results)} runs and their median", ylabel="best error", ylim=(1e-6, 2 * typical)
+        title=f"{len(results)} runs and their median", ylabel="best error", ylim=(1e-5, 2 * typical)
     )
     return float(np.median([result.fun for result in results]) - f.optimum)
 

@@ -27,7 +27,7 @@ def curves_panel() -> Panel:
         mutates.set(title="who mutates", ylabel="m / m_max", ylim=(-0.03, 1.03))
         return (
             f"{lam.mean():.0%} of the variables immigrate. The better half supplies "
-            f"{mu[: _SIZE // 2].sum() / mu.sum():.0%} of the migrants. The average mutation rate "
+            f"{mu[: _SIZE // 2].sum() / mu.sum():.1%} of the migrants. The average mutation rate "
             f"is {1 - p.mean() / p.max():.0%} of m_max."
         )
 

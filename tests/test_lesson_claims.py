@@ -1,0 +1,144 @@
+"""What the lessons say about their panels, across the sliders and the seeds.
+
+These read the panels' own summaries, without painting the pictures.
+"""
+
+import re
+from unittest.mock import MagicMock
+
+import numpy as np
+import pytest
+from panel_list import PANELS
+from scipy.linalg import expm
+
+from rcbbo_nb import benchmark, minimize
+from rcbbo_nb.teaching.lessons import rates
+
+SEEDS = range(1, 21)
+M_MAX = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1]
+
+
+def reader(name):
+    """A function from control values to the numbers in the summary. It keeps the last axes."""
+    panel = PANELS[name]()
+    start = {key: control.value for key, control in panel.controls.items()}
+
+    def numbers(**values):
+        numbers.axes = [MagicMock() for _ in panel._columns]
+        summary = panel._draw(*numbers.axes, **start | values).replace(",0", "0")
+        return np.array(re.findall(r"(?<![\w.])\d+\.?\d*(?:e[-+]\d+)?", summary), dtype=float)
+
+    return numbers
+
+
+def test_00_the_best_m_max_is_in_the_middle_and_a_small_population_leads_early():
+    f = benchmark("f09", 2)
+
+    def medians(evaluations, **settings):  # of the nine runs shown at each place of the slider
+        runs = [
+            minimize(f, f.bounds, max_nffes=evaluations, rng=s, **settings) for s in range(1, 29)
+        ]
+        return np.array([np.median([run.fun for run in runs[s : s + 9]]) for s in range(20)])
+
+    errors = np.array([medians(4000, pop_size=50, m_max=m) for m in M_MAX])
+    assert reader("playground")(seed=20)[2] == pytest.approx(errors[3, -1], rel=0.05)
+    assert set(np.take(M_MAX, errors.argmin(axis=0))) <= {0.1, 0.2, 0.5}
+    assert (errors[-1] > 3 * errors.min(axis=0)).all()
+    assert (medians(600, pop_size=10) < medians(600, pop_size=200)).all()
+    assert (np.abs(np.log(medians(4000, pop_size=10) / medians(4000, pop_size=200))) < 1.2).all()
+
+
+def test_01_the_chain_is_the_solution_of_its_equation():
+    shown = reader("rates.chain_panel")
+    for start in (0, 20):
+        shown(time=7, start=start, top_in=0.3, top_out=0.8)
+        drawn = shown.axes[0].fill_between.call_args.args[1][:-1]
+        np.testing.assert_allclose(
+            drawn, expm(7 * rates.chain_matrix(20, 0.3, 0.8))[:, start], atol=1e-12
+        )
+
+
+@pytest.mark.parametrize("n", [10, 100])
+def test_02_migration_alone_collapses_above_the_red_line(n):
+    shown = reader("migration.collapse_panel")
+    for seed in SEEDS:
+        _, distinct, best, limit = shown(generation=60, n=n, seed=seed)
+        assert distinct == 1 and best > limit
+
+
+def test_03_mutation_rescues_both_and_clearing_hides_that_for_bbo():
+    shown = reader("gaussian.run_panel")
+
+    def errors(**values):
+        return np.array([shown(seed=seed, **values) for seed in SEEDS])
+
+    none, some, more = (np.median(errors(m_max=m), axis=0) for m in (0, 0.05, 0.2))
+    assert none[0] == none[1] and 200 < none[0] / some[0] < 1000 and 5e5 < none[1] / some[1] < 5e6
+    assert (more > some).all() and more[0] > 100 * more[1]
+    assert np.median(errors(m_max=0, clear=True)[:, 0]) < 2 * some[0]
+    by_sigma = np.array([errors(sigma=sigma)[:, 1] for sigma in (0.1, 0.3, 1, 3)])
+    assert set(by_sigma.argmin(axis=0)) == {1, 2}
+
+
+def test_04_the_shade_is_where_a_step_lands_lower():
+    shown = reader("cauchy.basin_panel")
+    x = np.random.default_rng(1).standard_normal(4_000_000) / 4
+    lower = (x > 0.5) & (-np.cos(2 * np.pi * x) - 0.4 * x < -1)
+    assert shown(width=4)[0] == pytest.approx(lower.mean(), rel=0.1)
+    gaussian, cauchy = shown(width=4) / shown(width=8)
+    assert 5e7 < gaussian < 2e8 and 1.7 < cauchy < 2
+    for width, scale in [(1, 1), (1, 3), (3, 3), (1, 10), (5, 10), (10, 10)]:
+        assert np.greater(*shown(width=width, scale=scale))
+
+
+def test_05_the_peak_and_the_flights():
+    shown = reader("levy.family_panel")
+    for gamma, direction in [(1, -1), (3, 1)]:
+        peaks = [shown(alpha=alpha, gamma=gamma)[0] for alpha in (0.5, 0.8, 1.3, 2)]
+        assert (direction * np.diff(peaks) > 0).all()
+    flight = reader("levy.flight_panel")
+    shares = [flight(alpha=0.8, seed=seed)[0] for seed in SEEDS]
+    assert 4.5 < min(shares) < 6 and max(shares) > 95
+    for seed in SEEDS:
+        assert flight(alpha=2, seed=seed)[0] < 1
+        flight(alpha=0.5, seed=seed)
+        chart = flight.axes[1]
+        assert chart.plot.call_args.args[0].max() < chart.set.call_args_list[0].kwargs["ylim"][1]
+
+
+def test_06_the_sort_is_sorted_and_clearing_starts_early():
+    shown = reader("whole.phase_panel")
+    for m_max in M_MAX:
+        for generation in (1, 2, 15):
+            shown(phase=0, generation=generation, m_max=m_max)
+            assert (np.diff(shown.axes[1].vlines.call_args.args[2]) >= 0).all()
+        assert shown(phase=4, generation=2, m_max=m_max)[0] >= 2 or m_max >= 0.5
+
+
+@pytest.mark.parametrize(
+    ("name", "last"), [("f10", 20), ("f01", 20), ("f05", 12), ("f09", 17), ("F10", 11), ("f08", 8)]
+)
+def test_06_how_often_bbo_comes_last(name, last):
+    shown = reader("whole.race_panel")
+    errors = np.array([shown(function=benchmark(name, 10), seed=seed) for seed in SEEDS])
+    assert (errors.argmax(axis=1) == 0).sum() == last
+    assert name != "f08" or (errors[:, 0] < errors[:, 1]).sum() == 8
+    assert len(set(shown(function=benchmark(name, 10), m_max=0))) == 1
+
+
+def test_07_only_the_upright_valleys_are_solved():
+    errors = [reader("gallery.rotation_panel")(degrees=angle)[1] for angle in range(0, 91, 15)]
+    assert 100 * max(errors[0], errors[-1]) < min(errors[1:-1])
+
+
+def test_08_any_shift_ruins_the_mixer():
+    shown = reader("fairness.shift_panel")
+    assert [np.less(*shown(shift=s)) for s in np.arange(0, 4.5, 0.5)] == [False] + [True] * 8
+
+
+def test_15_both_curves_favour_the_better_half_and_spare_fewer():
+    shown = reader("variants.curves_panel")
+    for curve, copies_less in [("sinusoidal", False), ("quadratic", True)]:
+        copied, better, mutated = np.transpose([shown(curve=curve, bend=b) for b in (0, 0.5, 1)])
+        assert (np.diff(better) > 0).all() and (np.diff(mutated) > 0).all()
+        assert (copied[0] - copied[-1] > 1) == copies_less
