@@ -52,7 +52,7 @@ def measure(lab: Lab, name: str) -> None:
         line = f"{name:27} {control:11} {fast:4.0f} ms, interact {slow:4.0f}: {slow / fast:.1f} x"
         missed = slow / fast < least_ratio
         if control != "migration":  # back and forth, so that notches come faster than pictures
-            rate = len(lab.drag(ours, control, [1, 0] * 2 * SECONDS, SECONDS)) / SECONDS
+            rate = len(lab.drag(ours, control, [1.0, 0.0] * 2 * SECONDS, SECONDS)) / SECONDS
             line, missed = f"{line}; drag {rate:4.1f} a second", missed or rate < least_rate
             lab.page.wait_for_timeout(1000)
         print(line + ("  MISSES" if missed else ""), flush=True)

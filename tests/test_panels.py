@@ -23,7 +23,7 @@ def ends(control):
     return [control._options_values[0], control._options_values[-1]]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:The `ipykernel.comm.Comm`")  # ipywidgets 7 uses it
 @pytest.mark.parametrize("name", PANELS)
 def test_every_control_works_at_both_ends_and_leaves_no_trace(name):
     panel = PANELS[name]()

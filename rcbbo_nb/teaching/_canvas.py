@@ -85,7 +85,7 @@ def _wipe(ax: Axes) -> None:
     for artist in _data(ax):
         artist.remove()
     ax.containers.clear()
-    ax.set_prop_cycle(None)  # type: ignore[call-overload]
+    ax.set_prop_cycle(None)
     ax.relim()
     ax.set_autoscale_on(True)
 

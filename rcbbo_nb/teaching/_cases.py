@@ -219,6 +219,14 @@ def _rows_with_costs(returned: Any) -> np.ndarray:
     return np.column_stack([population, costs])[np.argsort(costs, kind="stable")]
 
 
+def _with_old_costs(children: np.ndarray, costs: np.ndarray, *rest: Any) -> Any:
+    return plain.elitism(children, costs, *rest)[0], costs
+
+
+def _best_replaced(children: np.ndarray, costs: np.ndarray, *rest: Any) -> Any:
+    return plain.elitism(children[::-1], costs[::-1], *rest)
+
+
 def _best_of_both(*generations: Any) -> Any:
     children, costs, parents, parent_costs, _ = generations
     both = plain.best_first(np.vstack([children, parents]), np.append(costs, parent_costs))
@@ -232,9 +240,9 @@ _exercise(
     _two_generations,
     {
         "The elites must bring their own costs along.":
-            lambda x, c, p, pc, n: (plain.elitism(x, c, p, pc, n)[0], c),
+            _with_old_costs,
         "That replaces the best children; the worst are at the end.":
-            lambda x, c, p, pc, n: plain.elitism(x[::-1], c[::-1], p, pc, n),
+            _best_replaced,
         _ONLY_ELITES: _best_of_both,
     },
     read=_rows_with_costs,

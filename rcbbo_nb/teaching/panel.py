@@ -137,7 +137,8 @@ def ladder(label: str, rungs: Sequence[float], value: float) -> widgets.Widget:
 
 
 def menu(label: str, options: Sequence[str] | dict[str, Any]) -> widgets.Widget:
-    return widgets.Dropdown(options=options, **_look(label))
+    pairs = list(options.items()) if isinstance(options, dict) else options  # for ipywidgets 7
+    return widgets.Dropdown(options=pairs, **_look(label))
 
 
 def switch(label: str, value: bool) -> widgets.Widget:
