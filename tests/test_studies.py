@@ -272,3 +272,9 @@ def test_a_resaved_shipped_file_is_named_with_the_cure(spoil, monkeypatch):
     for load in (run_study, published):
         with pytest.raises(ValueError, match=r"table2\.csv.*git restore"):
             load("table2")
+
+
+def test_a_long_latex_table_is_continued_on_another_page():
+    latex = paper_tables.side_by_side(run_study("table2")).latex()
+    first, second = latex.split("Continued.")
+    assert latex.count(r"\label") == 1 and "f13 &" in first and "f14 &" in second

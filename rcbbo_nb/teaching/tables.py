@@ -20,6 +20,7 @@ _TINTS = {
     "does not hold": "213, 94, 0",
     "quoted": "128, 128, 128",
 }
+_PAGE_LINES = 54
 _MATH = r"< > | - \times \infty \lambda \mu \alpha \sigma \le \ge"
 _LATEX = str.maketrans(
     {c: f"\\{c}" for c in "%&_#${}"}
@@ -89,17 +90,29 @@ class Table:
         return f'{caption}<table style="font-size: 12px">{content}</table>'
 
     def latex(self) -> str:
-        """A `table` environment, shrunk to fit its page."""
-        head, *body = (
-            " & ".join(entry.latex() for entry in row) + r" \\" for row in [self.header, *self.rows]
-        )
-        if any("\n" in entry.text for row in self.rows for entry in row):
-            body[:-1] = [row + r"\hline" for row in body[:-1]]  # or tall rows run together
+        """A `table` environment, shrunk to fit its page; or several, if it is much too long."""
+        pages: list[list[list[Entry]]] = [[]]
+        lines = 0
+        for row in self.rows:
+            height = 1 + max(entry.text.count("\n") for entry in row)
+            if (lines := lines + height) > _PAGE_LINES:
+                pages.append([])
+                lines = height
+            pages[-1].append(row)
         label = rf"\label{{{self._label}}}" if self._label else ""
+        captions = [rf"\caption{{{_latex(self.caption)}}}{label}"]
+        captions += [r"\addtocounter{table}{-1}\caption[]{Continued.}"] * (len(pages) - 1)
+        return "% Needs \\usepackage{adjustbox}\n" + "".join(map(self._float, pages, captions))
+
+    def _float(self, rows: list[list[Entry]], caption: str) -> str:
+        head, *body = (
+            " & ".join(entry.latex() for entry in row) + r" \\" for row in [self.header, *rows]
+        )
+        if any("\n" in entry.text for row in rows for entry in row):
+            body[:-1] = [row + r"\hline" for row in body[:-1]]  # or tall rows run together
         lines = [
-            r"% Needs \usepackage{adjustbox}",
             r"\begin{table}\centering",
-            rf"\caption{{{_latex(self.caption)}}}{label}\smallskip",
+            caption + r"\smallskip",
             r"\begin{adjustbox}{max totalsize={\linewidth}{0.9\textheight}}",
             rf"\begin{{tabular}}{{{'l' * len(self.header)}}}\hline",
             head + r"\hline",
