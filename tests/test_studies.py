@@ -217,7 +217,7 @@ def test_exports_can_go_into_a_paper_unedited():
     for name in ("table2.tex", "table2_comparison.tex"):
         latex = (study.output_dir / name).read_text(encoding="utf-8")
         assert r"\label{tab:table2" in latex and "Shipped" not in latex
-        assert "$-$12569.5" in latex and not re.search(r"-\d", latex)
+        assert "$-$12569.5" in latex and not re.search(r"(?<!{)-\d", latex)
     cells = pd.read_csv(study.output_path("_comparison.csv"))
     assert cells["published_error"].min() == 0 and list(cells)[-3:] == [
         "note",
