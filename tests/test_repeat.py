@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib.util import find_spec
@@ -170,6 +171,7 @@ def test_bad_arguments_are_named(options, message):
         small(**options)
 
 
+@pytest.mark.filterwarnings("error:Running in this process")
 def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, tmp_path):
     need(find_spec("distributed"), "needs the dask extra")
     from distributed import Client, LocalCluster
@@ -181,6 +183,10 @@ def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, 
         )
         return own.values.tolist(), study.frame.to_dict()
 
+    def slow(x):  # long enough for Dask's own threads to draw from the random module
+        time.sleep(0.2)
+        return abs(x).sum(axis=1)
+
     elsewhere = tmp_path / "workers"
     elsewhere.mkdir()
     options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
@@ -188,6 +194,7 @@ def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, 
         client.run(os.chdir, elsewhere)
         with joblib.parallel_config(backend="dask"):
             remote = experiments(workers=None)
+            small(slow, bounds=[(-1, 1)] * 2, vectorized=True, max_nffes=100, workers=None)
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert sum(done.values()) >= 19
     assert remote == experiments(workers=1, output_dir="local")

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import random
 import threading
 import warnings
 from pathlib import Path
@@ -43,11 +44,12 @@ def module(tmp_path, monkeypatch):
 
 
 @either
-@pytest.mark.parametrize("place", ["args", "closure", "rarely", "module", "numpy"])
+@pytest.mark.parametrize("place", ["args", "closure", "rarely", "module", "numpy", "random"])
 def test_a_generator_that_workers_would_copy(place, values, module):
     def options():
         g = np.random.default_rng(0)
         np.random.seed(0)  # noqa: NPY002
+        random.seed(0)
         return {
             "args": lambda: dict(func=lambda x, g: g.normal(), args=(g,)),
             "closure": lambda: dict(func=lambda x: g.normal()),
@@ -56,6 +58,7 @@ def test_a_generator_that_workers_would_copy(place, values, module):
                 func=module("g = np.random.default_rng(0)\ndef f(x): return g.normal()").f
             ),
             "numpy": lambda: dict(func=lambda x: np.random.normal()),  # noqa: NPY002
+            "random": lambda: dict(func=lambda x: x @ x - 99 * (random.random() < 0.004)),
         }[place]()
 
     alone = values(**options(), workers=1)

@@ -3,6 +3,7 @@
 import io
 import pickle
 import random
+import threading
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -86,9 +87,10 @@ def try_out(index: int, parcel: bytes) -> tuple[int, Trial]:
     try:
         job, finder = pickle.loads(parcel), _GeneratorFinder()
         finder.dump(job)
+        alone = threading.active_count() == 1  # Dask's own threads draw from the random module
 
         def states() -> bytes:
-            shared = [np.random.get_state(), random.getstate()]  # noqa: NPY002
+            shared = [np.random.get_state(), alone and random.getstate()]  # noqa: NPY002
             return pickle.dumps([finder.found, shared])
 
         before = states()
