@@ -43,6 +43,8 @@ def test_00_the_best_m_max_is_in_the_middle_and_a_small_population_leads_early()
     errors = np.array([medians(4000, pop_size=50, m_max=m) for m in M_MAX])
     assert reader("playground")(seed=20)[2] == pytest.approx(errors[3, -1], rel=0.05)
     assert set(np.take(M_MAX, errors.argmin(axis=0))) <= {0.1, 0.2, 0.5}
+    rare = errors[: list(M_MAX).index(0.05) + 1]
+    assert rare.max() < 10 * rare.min() and (np.diff(rare, axis=0) > 0).any(axis=0).all()
     assert (errors[-1] > 3 * errors.min(axis=0)).all()
     assert (medians(600, pop_size=10) < medians(600, pop_size=200)).all()
     assert (np.abs(np.log(medians(4000, pop_size=10) / medians(4000, pop_size=200))) < 1.2).all()

@@ -62,10 +62,10 @@ def test_the_wheel_never_picks_an_empty_slice_even_at_its_ends(n):
     assert stays[0].all() and (mu[sources[-1]] == 1).all() and (stays | (mu[sources] == 1)).all()
 
 
-@pytest.mark.parametrize("name", rates.CURVES)
+@pytest.mark.parametrize("name", rates._CURVES)
 def test_a_curve_decides_who_mutates(name):
     n, d = 6, 100_000
-    lam, mu = rates.CURVES[name](np.arange(n + 1) / n)
+    lam, mu = rates._CURVES[name](np.arange(n + 1) / n)
     [p] = linalg.null_space(np.diag(lam[:-1], -1) + np.diag(mu[1:], 1) - np.diag(lam + mu)).T
     p = np.abs(p[n - 1 :: -1])
     mutate = resolve("BBO", pop_size=n, m_max=0.5, rates=name)._mutation(

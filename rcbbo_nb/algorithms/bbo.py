@@ -8,10 +8,10 @@ import numpy as np
 from . import _checks, migration, mutation, selection
 from .base import Algorithm, Evaluate, Generation
 from .box import Box
-from .mutation import Step
+from .mutation import _Step
 from .rates import (
-    CURVES,
-    Curve,
+    _CURVES,
+    _Curve,
     _evolving_probabilities,
     _rates_on,
     _settled_probabilities,
@@ -32,12 +32,12 @@ class Biogeography(Algorithm):
     m_max: float = 0.005
     max_immigration: float = 1.0  # I
     max_emigration: float = 1.0  # E
-    mutation: str | Step = "gaussian"
+    mutation: str | _Step = "gaussian"
     step_scale: float | tuple[float, ...] = 1.0
     levy_alpha: float = 0.8
     migration_rule: str = "per-variable"
     mutation_rule: str = "per-variable"
-    rates: str | Curve = "linear"
+    rates: str | _Curve = "linear"
     blend: float = 0.0
     fewest_species: int = 0  # the worst habitat's
     stretch_immigration: bool = False
@@ -55,7 +55,7 @@ class Biogeography(Algorithm):
         self._check("levy_alpha", _checks.number_within, 0.1, 2)
         self._check("migration_rule", _checks.one_of, ["per-variable", "literal", "scattered"])
         self._check("mutation_rule", _checks.one_of, ["per-variable", "literal"])
-        self._check("rates", _checks.name_or_function, CURVES, "share")
+        self._check("rates", _checks.name_or_function, _CURVES, "share")
         self._check("blend", _checks.number_within, 0, 1)
         self._check("fewest_species", _checks.whole_number, 0, 1)
         self._check("stretch_immigration", _checks.true_or_false)

@@ -13,7 +13,7 @@ from .base import Algorithm, Evaluate, Generation, best_first
 from .bbo import Biogeography
 from .box import Box, reflect
 from .migration import migrate, plan_migrations
-from .mutation import Step, draw_steps, plan_mutations, set_sites
+from .mutation import _Step, draw_steps, plan_mutations, set_sites
 from .rates import migration_rates
 from .selection import clear_duplicates, tournament
 from .supply import Supply, generations_ahead
@@ -93,7 +93,7 @@ def step_factors(count: int, dimension: int, rng: np.random.Generator) -> np.nda
 
 
 def supply_of_moves(
-    kind: str | Step, pop_size: int, dimension: int, rng: np.random.Generator
+    kind: str | _Step, pop_size: int, dimension: int, rng: np.random.Generator
 ) -> Supply:
     rows = pop_size * generations_ahead(4 * pop_size * dimension)
     return Supply(lambda count: draw_steps(kind, rng, (count, dimension)), rows)
@@ -141,7 +141,7 @@ class StepSizes:
 class SelfAdaptiveEP(StepSizeEP):
     """CEP, FEP (mutation="cauchy") and RCBBO-EP-SA (migration=True)."""
 
-    mutation: str | Step = "gaussian"
+    mutation: str | _Step = "gaussian"
     migration: bool = False
     redraw_rate: float = 0.0  # each variable's chance of BBO's uniform redraw as well
 

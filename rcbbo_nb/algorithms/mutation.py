@@ -10,7 +10,7 @@ from .box import Box, reflect
 from .supply import generations_ahead
 
 Shape = int | tuple[int, ...]
-Step = Callable[[np.random.Generator, int], np.ndarray]
+_Step = Callable[[np.random.Generator, int], np.ndarray]
 
 
 def gaussian_steps(rng: np.random.Generator, size: Shape) -> np.ndarray:
@@ -33,7 +33,7 @@ def levy_steps(
 
 
 def draw_steps(
-    kind: str | Step, rng: np.random.Generator, size: Shape, alpha: float = 0.8
+    kind: str | _Step, rng: np.random.Generator, size: Shape, alpha: float = 0.8
 ) -> np.ndarray:
     """Steps of unit scale: "gaussian", "cauchy", "levy", or from a function of (rng, size)."""
     if callable(kind):

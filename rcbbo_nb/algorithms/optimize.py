@@ -16,7 +16,7 @@ from ._own_optimizer import Method, OwnOptimizer, Referee, checkpoints, choose_m
 from .base import Algorithm, Generation
 from .box import Box, as_box
 
-Callback = Callable[[OptimizeResult], Any]
+_Callback = Callable[[OptimizeResult], Any]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 
@@ -80,7 +80,7 @@ def _search(
     method: Method,
     max_nffes: float,
     rng: np.random.Generator,
-    callback: Callback | None = None,
+    callback: _Callback | None = None,
 ) -> OptimizeResult:
     counts = checkpoints(method, max_nffes, box.dimension)
     history, referee = array("d"), None
@@ -146,14 +146,14 @@ def _message(objective: Objective, reason: str) -> str:
     return reason
 
 
-def _asks_to_stop(callback: Callback, state: OptimizeResult) -> bool:
+def _asks_to_stop(callback: _Callback, state: OptimizeResult) -> bool:
     try:
         return bool(callback(state))
     except StopIteration:
         return True
 
 
-def _as_callback(callback: Any, method: Method) -> Callback | None:
+def _as_callback(callback: Any, method: Method) -> _Callback | None:
     if callback is None:
         return None
     if not isinstance(method, Algorithm):

@@ -8,10 +8,10 @@ from scipy.special import gammaln
 
 from . import _checks
 
-Curve = Callable[[np.ndarray], Any]  # k / n for each rank -> (lambda, mu)
+_Curve = Callable[[np.ndarray], Any]  # k / n for each rank -> (lambda, mu)
 
 # Three of the migration models of Ma (2010), cited at second hand.
-CURVES: dict[str, Curve] = {
+_CURVES: dict[str, _Curve] = {
     "linear": lambda s: (1 - s, s),
     "quadratic": lambda s: ((1 - s) ** 2, s**2),
     "sinusoidal": lambda s: ((1 + np.cos(np.pi * s)) / 2, (1 - np.cos(np.pi * s)) / 2),
@@ -50,10 +50,10 @@ def mutation_rates(
     return m_max * (1 - p / p.max())  # Eq. 4
 
 
-def _rates_on(curve: str | Curve, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _rates_on(curve: str | _Curve, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A curve's lambda and mu, checked, since the curve may be the user's."""
     name = f"rates={curve if isinstance(curve, str) else _checks.name_of(curve)}"
-    returned = (CURVES[curve] if isinstance(curve, str) else curve)(shares)
+    returned = (_CURVES[curve] if isinstance(curve, str) else curve)(shares)
     try:
         first, second = returned
     except (TypeError, ValueError):

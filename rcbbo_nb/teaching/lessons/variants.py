@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...algorithms.rates import CURVES, _settled_probabilities, species_counts
+from ...algorithms.rates import _CURVES, _settled_probabilities, species_counts
 from ..panel import Panel, menu, slider
 from ..style import BLUE, GREEN, PALE, RED, _rank_axis
 
@@ -12,10 +12,10 @@ _SIZE = 50
 
 def curves_panel() -> Panel:
     shares = species_counts(_SIZE) / _SIZE
-    straight = np.array(CURVES["linear"](shares))
+    straight = np.array(_CURVES["linear"](shares))
 
     def draw(takes: Axes, gives: Axes, mutates: Axes, bend: float, curve: str) -> str:
-        bent = straight + bend * (np.array(CURVES[curve](shares)) - straight)
+        bent = straight + bend * (np.array(_CURVES[curve](shares)) - straight)
         rank = [_rank_axis(ax, _SIZE) for ax in (takes, gives, mutates)][-1]
         for (lam, mu), colours in [(straight, [PALE] * 3), (bent, [BLUE, RED, GREEN])]:
             p = _settled_probabilities(lam, mu)
