@@ -46,6 +46,21 @@ SLIPS = {
     "literal_share": ("1 - (", "(", "untouched"),
 }
 
+# What the prose says of experiments that students edit. In the lesson, these would stop Run All.
+PROSE = {
+    "08": 'assert list(rows["winner"]) == ["RCBBO-G", "RCBBO-G", "neither", "DE"]',
+    "10": "assert abs(relaxed.fun - known) < 1e-5",
+    "15": """
+assert {*steps.comparisons["outcome"], *curves.comparisons["outcome"]} == {"tie"}
+blended = blends.comparisons.set_index(["function", "contender"])["outcome"]
+assert (blended["f01", "blend 0.1"], blended["f09", "blend 0.5"]) == ("win", "loss")
+assert loops.comparisons["outcome"][0] == "win"
+assert list(outcomes.loc["CMA-ES", ["f09", "f08", "F03", "F10"]]) == ["loss", "loss", "win", "win"]
+assert np.median(today.runs["F03", "CMA-ES"].errors) < 1e-8
+assert np.median(today.runs["F03", "RCBBO-G"].errors) > 1e6
+""",
+}
+
 
 def execute(path, folder, **parameters):
     return papermill.execute_notebook(
@@ -56,6 +71,7 @@ def execute(path, folder, **parameters):
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_runs_elsewhere_and_its_checkers_tell_right_from_wrong(path, tmp_path):
     notebook, expected = read(path), []
+    notebook.cells.append(nbformat.v4.new_code_cell(PROSE.get(path.name[:2], "")))
     for cell in [cell for cell in notebook.cells if tagged(cell, "solution")]:
         solution, name = re.search(
             r"<details>.*```python\n(def (\w+).*?)```", cell.source, re.S
