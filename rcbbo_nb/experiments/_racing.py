@@ -14,6 +14,7 @@ from ..algorithms._own_optimizer import Method, choose_method
 from ..benchmarks import Benchmark, benchmark
 from ._jobs import Job, run_jobs
 from .runs import Runs, _collect, _job
+from .statistics import _mann_whitney_p
 
 Key = tuple[str, str]  # problem, contender
 LEVEL = 0.05
@@ -102,8 +103,7 @@ def holm(p: np.ndarray) -> np.ndarray:
 
 def _p_value(ours: np.ndarray, theirs: np.ndarray, paired: bool) -> float:
     if not paired:
-        same = len({*ours, *theirs}) == 1
-        return 1.0 if same else float(stats.mannwhitneyu(ours, theirs).pvalue)
+        return _mann_whitney_p(ours, theirs)
     differ = ours != theirs  # so that inf - inf is a tie
     return float(stats.wilcoxon(ours[differ] - theirs[differ]).pvalue) if differ.any() else 1.0
 

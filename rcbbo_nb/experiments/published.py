@@ -1,6 +1,7 @@
 """The two other witnesses: the paper's tables and curves, and runs of the authors' program."""
 
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,11 +57,14 @@ def _optima(functions: pd.Series) -> pd.Series:
     return functions.map({name: benchmark(name).optimum for name in set(functions)})
 
 
-def _published_curves() -> pd.DataFrame:
-    """Fig. 1's points. `y` is as plotted: a value on f18 and f21, and otherwise an error."""
+def _published_curves() -> dict[Any, pd.DataFrame]:
+    """Fig. 1's points, by function and algorithm.
+
+    `y` is as plotted: a value on f18 and f21, and otherwise an error.
+    """
     rows = read_shipped(DATA / "published" / "figure1.csv", ["function", "algorithm", "nffes", "y"])
     offset = _optima(rows["function"]).where(rows["function"].isin(_PLOTTED_AS_VALUES), 0)
-    return rows.assign(error=rows["y"] - offset)
+    return dict(list(rows.assign(error=rows["y"] - offset).groupby(["function", "algorithm"])))
 
 
 def _program_runs() -> pd.DataFrame:

@@ -40,6 +40,12 @@ def paired_p(first: np.ndarray, second: np.ndarray) -> float:
     return float(2 * stats.t.sf(abs(mean) / std * np.sqrt(count), count - 1))
 
 
+def _mann_whitney_p(first: np.ndarray, second: np.ndarray) -> float:
+    """Mann and Whitney's two-sided test. Where all values are equal, there is no difference."""
+    same = len({*first, *second}) == 1
+    return 1.0 if same else float(stats.mannwhitneyu(first, second).pvalue)
+
+
 def mark(p: float, advantage: float) -> str:
     """The paper's footnote letters: at the 5% level, "a" for an advantage and "b" against."""
     if p < 0.05:

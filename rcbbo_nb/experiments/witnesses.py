@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from .comparison import compare
+from .comparison import compare, tally
 from .designs import Cell
 from .published import _program_runs, _published_curves
+from .statistics import _mann_whitney_p
 from .study import CHECKPOINTS, Study, checkpoint_generations, run_study
 
 _BAND = (5, 95)  # percentiles of single runs
@@ -30,7 +30,7 @@ def against_program(study: Study) -> pd.DataFrame:
     for cell in study.cells:
         if not study.reduced and (cell.function, cell.name) in theirs:
             mine, its = ours[cell.function, cell.label], theirs[cell.function, cell.name]
-            p = 1.0 if len({*mine, *its}) == 1 else stats.mannwhitneyu(mine, its).pvalue
+            p = _mann_whitney_p(mine, its)
             ratio = mine.mean() / its.mean() if its.mean() else np.inf if mine.mean() else 1.0
             rows.append((cell.function, cell.label, mine.mean(), its.mean(), ratio, p, p >= 0.01))
     columns = ["function", "algorithm", "error", "program_error", "ratio", "p", "alike"]
@@ -41,11 +41,10 @@ def scoreboard(*studies: Study) -> pd.DataFrame:
     """A row for each full study of Table 2: how it fares against the paper and the program."""
     rows = []
     for study in studies:
-        cells = compare(study)
-        count = cells["verdict"].str.split().str[0].value_counts().get
-        row = {"cells": len(cells), "agree": count("agrees", 0)}
-        row |= {flag: (cells["agreement"] == flag).sum() for flag in ("firm", "weak")}
-        row |= {"close": count("close", 0), "differ": count("differs", 0)}
+        count = tally(compare(study)).loc["all"].get
+        row = {"cells": len(study.cells), "agree": count("agrees", 0)}
+        row |= {word: count(word, 0) for word in ("firm", "weak", "close")}
+        row["differ"] = count("differs (better)", 0) + count("differs (worse)", 0)
         if study.name == "program":
             rows.append({"runs": "the authors' program", **row, "like the program": ""})
         else:
@@ -79,7 +78,7 @@ def against_figure(study: Study) -> pd.DataFrame:
     `inside` is the share of the curve, read at every 2% of the budget, that lies between the
     5th and 95th percentiles of our single runs. `end` is the error at which the curve ends.
     """
-    published, rows = dict(list(_published_curves().groupby(["function", "algorithm"]))), []
+    published, rows = _published_curves(), []
     for cell in [] if study.reduced else study.cells:
         nfev, ours = _curves(study, cell)
         theirs = _read_off(published[cell.function, cell.label], nfev)

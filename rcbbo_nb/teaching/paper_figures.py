@@ -78,7 +78,7 @@ def figure1(study: Study) -> Picture:
 
 def published_curves(study: Study) -> Picture:
     """Each curve of the paper's Fig. 1, over the spread of our single runs."""
-    theirs = dict(list(_published_curves().groupby(["function", "algorithm"])))
+    theirs = _published_curves()
     inside = against_figure(study).set_index(["function", "algorithm"])["inside"]
 
     @picture(1.5 * len(study.functions) + 0.9)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from ..benchmarks import benchmark
 from ..experiments._files import write_files
 from ..experiments.comparison import QUOTED_ALGORITHMS, compare, marks_against_quoted
 from ..experiments.published import printed_as_value
+from ..experiments.statistics import _mann_whitney_p
 from ..experiments.study import Study, writable_folder
 from ..experiments.witnesses import against_figure, against_program, program_study
 from .tables import Entry, Table, _mean_and_deviation
@@ -139,7 +139,7 @@ def variants(study: Study, functions: list[str]) -> Table:
         lines = [_mean(row), _ratio(row["ratio"]) + _verdict(row)]
         if study.name == "rules" and variant != "all rules" and not study.reduced:
             own, whole = errors[function, row["algorithm"]], errors[function, f"{name}: all rules"]
-            p = stats.mannwhitneyu(own, whole).pvalue
+            p = _mann_whitney_p(own, whole)
             lines[0] += f", {own.mean() / whole.mean() - 1:+z.0%}" + ("*" if p < 0.01 else "")
         rows.setdefault(variant, {})[column] = Entry("\n".join(lines), tone=_verdict(row))
     columns = list(rows["the paper"])
