@@ -10,7 +10,7 @@ from .benchmarks import Benchmark, benchmark
 from .experiments.runs import Runs, repeat
 
 if TYPE_CHECKING:
-    from .teaching._race import race
+    from ._racing import race
 
 __version__ = "0.2.0"
 __all__ = [
@@ -21,7 +21,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name == "race":  # it brings in matplotlib, which every worker would otherwise load
-        from .teaching._race import race
+        from ._racing import race
 
         return race
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

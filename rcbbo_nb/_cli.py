@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__, _jupyter
+from ._running.files import make_folder
 
 _STUDIES = {
     "table2": "12_table2.ipynb",
@@ -27,7 +28,7 @@ def _parser() -> argparse.ArgumentParser:
         "lab",
         help="copy the course to a folder and open it",
         description="Files already in the folder are never overwritten. Other options go to "
-        "JupyterLab; write them like --port=8890.",
+        "JupyterLab, such as --port 8890.",
     )
     lab.add_argument(
         "dir", nargs="?", type=Path, default=Path("rcbbo-course"), help="default: %(default)s"
@@ -63,6 +64,9 @@ def main(argv: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a path may not fit a Windows code page
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     parser = _parser()
+    argv = sys.argv[1:] if argv is None else argv
+    if argv[:1] == ["lab"]:
+        argv = _jupyter.join_values(argv, our_flags=["--copy-only", "--help", "-h"])
     options, unknown = parser.parse_known_args(argv)
     try:
         if options.command == "lab":
@@ -76,17 +80,8 @@ def main(argv: list[str] | None = None) -> int:
         return 130
 
 
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OSError(
-            f"Cannot use {folder} as a folder ({error.strerror}). Name another."
-        ) from None
-
-
 def _lab(folder: Path, copy_only: bool, jupyter_options: list[str]) -> int:
-    _make_folder(folder)
+    make_folder(folder, "name another folder")
     for note in _jupyter.copy_course(folder):
         print(note)
     print(f"The course is in {folder}")
@@ -114,7 +109,7 @@ def _reproduce(options: argparse.Namespace) -> int:
     designs = {n: design(n) + (design("rules") if n == "ablation" else []) for n in names}
     cells = choose_cells([cell for name in names for cell in designs[name]], options.functions)
     folder = writable_folder(options.output_dir).resolve()
-    _make_folder(folder)
+    make_folder(folder, "name another with --output-dir")
 
     for name in names:
         functions = list(dict.fromkeys(cell.function for cell in designs[name] if cell in cells))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ._paths import NOTEBOOKS
-from .experiments._files import write_files, write_whole
+from ._running.files import write_files, write_whole
 
 EDITION = "rcbbo_edition"  # in a notebook's metadata: a digest of its cells as they were shipped
 _FIRST_NOTEBOOK = "00_start_here.ipynb"
@@ -74,6 +74,27 @@ def _own_kernel() -> Iterator[None]:
         finally:
             del os.environ["JUPYTER_PATH"]
             os.environ.update({} if before is None else {"JUPYTER_PATH": before})
+
+
+def join_values(arguments: list[str], our_flags: list[str]) -> list[str]:
+    """Write JupyterLab's `--port 8890` as `--port=8890`, so that 8890 is not taken for a folder."""
+
+    def takes_value(option: str) -> bool:
+        is_ours = any(flag.startswith(option) for flag in our_flags)  # argparse allows --copy
+        if not option.startswith("-") or "=" in option or is_ours:
+            return False
+        from jupyterlab.labapp import LabApp
+
+        flags = [name for key in LabApp.flags for name in ([key] if isinstance(key, str) else key)]
+        return option.lstrip("-") not in flags
+
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and not argument.startswith("-") and takes_value(joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def start_lab(folder: Path, options: list[str]) -> None:

@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import settings
 
+from rcbbo_nb._running.cell import Cell
+
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -22,3 +24,11 @@ def need():
 def scratch_folder(tmp_path, monkeypatch):
     """Start every test with nothing saved, away from the checkout."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The numbers of the runs that were computed instead of loaded."""
+    numbers, real = [], Cell.record
+    monkeypatch.setattr(Cell, "record", lambda *a: numbers.append(a[1]) or real(*a))
+    return numbers

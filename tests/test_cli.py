@@ -46,6 +46,24 @@ def test_mistakes_get_one_clear_line_before_anything_runs(arguments, message, ca
     assert message in capsys.readouterr().err and os.listdir() == ["taken"]
 
 
+@pytest.mark.parametrize(
+    ("arguments", "folder", "passed_on"),
+    [
+        ("--port 8890", "rcbbo-course", "--port=8890"),
+        ("--port=8890 mine", "mine", "--port=8890"),
+        ("--ip 127.0.0.1 mine --port 8890", "mine", "--ip=127.0.0.1 --port=8890"),
+        ("--no-browser mine", "mine", "--no-browser"),
+        ("-y mine --ServerApp.open_browser False", "mine", "-y --ServerApp.open_browser=False"),
+        ("--copy-only mine", "mine", ""),
+    ],
+)
+def test_lab_tells_a_folder_from_an_options_value(arguments, folder, passed_on, monkeypatch):
+    options = []
+    monkeypatch.setattr("rcbbo_nb._jupyter.start_lab", lambda _, given: options.extend(given))
+    assert main(["lab", *arguments.split()]) == 0
+    assert (os.listdir(), options) == ([folder], passed_on.split())
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 def test_a_reproduction_survives_being_stopped_in_three_ways():
     folder = Path("résultats {1}")

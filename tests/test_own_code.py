@@ -10,7 +10,7 @@ from chances import assert_counts_fit, source_counts
 from scipy import linalg, stats
 
 from rcbbo_nb import benchmark, minimize, plain, repeat
-from rcbbo_nb.algorithms import migration, rates
+from rcbbo_nb.algorithms import _curves, migration
 from rcbbo_nb.algorithms.bbo import BBO
 from rcbbo_nb.algorithms.box import as_box
 from rcbbo_nb.algorithms.names import resolve
@@ -62,10 +62,10 @@ def test_the_wheel_never_picks_an_empty_slice_even_at_its_ends(n):
     assert stays[0].all() and (mu[sources[-1]] == 1).all() and (stays | (mu[sources] == 1)).all()
 
 
-@pytest.mark.parametrize("name", rates._CURVES)
+@pytest.mark.parametrize("name", _curves.CURVES)
 def test_a_curve_decides_who_mutates(name):
     n, d = 6, 100_000
-    lam, mu = rates._CURVES[name](np.arange(n + 1) / n)
+    lam, mu = _curves.CURVES[name](np.arange(n + 1) / n)
     [p] = linalg.null_space(np.diag(lam[:-1], -1) + np.diag(mu[1:], 1) - np.diag(lam + mu)).T
     p = np.abs(p[n - 1 :: -1])
     mutate = resolve("BBO", pop_size=n, m_max=0.5, rates=name)._mutation(
@@ -132,6 +132,16 @@ def test_an_optimizer_is_counted_stopped_and_recorded(batch):
     assert runs.curves[0].tolist() == [min(seen[:count]) for count in runs.nfev]
 
 
+@pytest.mark.parametrize("shape", [(1,), (1, 1), (2,), (2, 2), (0, 2)])
+def test_a_vectorized_function_never_gets_an_empty_batch(shape):
+    def probe(func, bounds, max_nffes, rng):
+        func(np.zeros(shape))
+        func(np.zeros(shape[-1]))
+
+    result = minimize(lambda x: x[:, 0] + x[0, 0], [(0, 1)] * shape[-1], probe, vectorized=True)
+    assert result.nfev == np.prod(shape[:-1]) + 1
+
+
 def test_an_optimizer_that_stops_early_keeps_its_real_best_and_takes_settings():
     def boastful(func, bounds, max_nffes, rng, at):
         func([at, 0, 0])
@@ -186,3 +196,10 @@ def test_plain_returns_a_point_that_it_really_evaluated():
     assert SPHERE(x) == cost
     with pytest.raises(ValueError, match="low < high"):
         plain.rcbbo(SPHERE, [(0, 0)] * 3, 2000, np.random.default_rng(1))
+
+
+def test_plain_has_the_papers_settings_by_default():
+    def best(**settings):
+        return plain.rcbbo(SPHERE, SPHERE.bounds, 9000, np.random.default_rng(1), **settings)[1]
+
+    assert best() == best(pop_size=100, m_max=0.005, elites=2) != best(m_max=0.006)

@@ -2,12 +2,17 @@ import ast
 import doctest
 import re
 import tomllib
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 
 import pytest
 import yaml
 from notebook_files import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+from rcbbo_nb import minimize, race, repeat
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "data" / "README.md"]
@@ -27,15 +32,46 @@ def test_constraints_pin_every_dependency_to_an_allowed_version():
             assert pins[canonicalize_name(wanted.name)] in wanted.specifier
 
 
-def test_each_layer_imports_only_from_those_before_it():
-    layers = ["algorithms", "benchmarks", "experiments", "teaching"]
-    for place, layer in enumerate(layers):
-        forbidden = {*layers[place + 1 :], *(["matplotlib", "ipywidgets"] if place < 3 else [])}
-        for path in (ROOT / "rcbbo_nb" / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.Import | ast.ImportFrom):
-                    module = getattr(node, "module", None) or node.names[0].name
-                    assert not forbidden & set(module.split(".")), path
+def imports():
+    """(module, the module that it imports from, the name), for every import in the package."""
+    for path in (ROOT / "rcbbo_nb").rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        module = ".".join(parts).removesuffix(".__init__")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield module, node.names[0].name, ""
+            elif isinstance(node, ast.ImportFrom):
+                source = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                for name in (alias.name for alias in node.names):
+                    is_module = (ROOT / source.replace(".", "/") / f"{name}.py").exists()
+                    yield (module, f"{source}.{name}", "") if is_module else (module, source, name)
+
+
+def test_each_room_imports_only_from_those_before_it():
+    rooms = ["plain", "algorithms", "benchmarks", "_running", "experiments", "teaching", "_racing"]
+    for place, room in enumerate(rooms):
+        forbidden = {*rooms[place + 1 :], *(["matplotlib", "ipywidgets"] if place < 5 else [])}
+        used = {source for module, source, _ in imports() if module.split(".")[1:2] == [room]}
+        assert used and not [source for source in used if forbidden & set(source.split("."))]
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = defaultdict(set)
+    for module, source, _ in imports():
+        graph[module].add(source)
+    graph["rcbbo_nb.teaching._version_0_1"].remove("rcbbo_nb.teaching.paper_tables")  # for label()
+    assert len(list(TopologicalSorter(graph).static_order())) > 80  # or it raises CycleError
+
+
+def test_no_module_imports_a_name_that_another_keeps_to_itself():
+    assert [found for found in imports() if re.match("_[^_]", found[2])] == []
+
+
+@pytest.mark.parametrize("function", [minimize, repeat, race])
+def test_the_example_in_help_gives_what_it_shows(function):
+    [example] = doctest.DocTestFinder().find(function, globs={})
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted > 2 and not outcome.failed
 
 
 def test_the_api_pages_examples_give_what_it_shows():

@@ -7,7 +7,9 @@ import pytest
 from scipy import stats
 
 from rcbbo_nb import Runs, benchmark, plain, race, repeat
-from rcbbo_nb.experiments import _racing
+from rcbbo_nb._racing.comparisons import share_of_targets
+from rcbbo_nb._racing.plan import plan
+from rcbbo_nb.experiments._rank_tests import holm
 
 QUIET = dict(max_nffes=1000, workers=1, progress=False)
 FUNCTIONS = [benchmark("f01", 5), benchmark("f09", 5), "f16"]
@@ -56,8 +58,8 @@ def test_saved_runs_are_paired_too_and_cep_gets_no_extra_budget():
     assert (
         first.comparisons.equals(again.comparisons) and again.comparisons["test"][0] == "Wilcoxon"
     )
-    plan = _racing.plan(["RCBBO-G", "CEP"], "f05", 1, {"max_nffes": None}, {})
-    assert {job.max_nffes for job, _ in plan.values()} == {500_000}
+    jobs = plan(["RCBBO-G", "CEP"], "f05", 1, {"max_nffes": None}, {})
+    assert {job.max_nffes for job in jobs.values()} == {500_000}
 
 
 def test_the_statistics_are_scipys(result):
@@ -66,7 +68,6 @@ def test_the_statistics_are_scipys(result):
         test = stats.wilcoxon if row.test == "Wilcoxon" else stats.mannwhitneyu
         assert row.p == pytest.approx(test(ours, theirs).pvalue)
         assert pytest.approx(stats.mannwhitneyu(theirs, ours).statistic / 14**2) == row.A12
-        assert row.outcome == ("tie" if row.p_holm >= 0.05 else "win" if row.A12 > 0.5 else "loss")
     means = result.summary["mean"].to_numpy().reshape(3, 5)
     assert result.friedman_p == pytest.approx(stats.friedmanchisquare(*means.T).pvalue)
     np.testing.assert_allclose(result.standings["mean_rank"], stats.rankdata(means, axis=1).mean(0))
@@ -74,15 +75,31 @@ def test_the_statistics_are_scipys(result):
     assert {"win", "loss", "tie"} == set(result.comparisons["outcome"])
 
 
+def at(place):
+    def stay(func, bounds, max_nffes, rng):
+        func([place + 0.1 * rng.random()])
+
+    return stay
+
+
+@pytest.mark.parametrize(("rivals", "outcome"), [(1, "win"), (2, "tie")])
+def test_holms_correction_decides_a_mark(rivals, outcome):
+    # Four runs, all below the baseline's four: p = 2 / C(8, 4) = 0.029, and 0.057 among two tests.
+    contenders = {"high": at(0.8), **{f"low {n}": at(0.1) for n in range(rivals)}}
+    tests = race(contenders, lambda x: x[0], bounds=[(0, 1)], runs=4, **QUIET).comparisons
+    np.testing.assert_allclose(tests[["p", "p_holm"]], [[2 / 70, rivals * 2 / 70]] * rivals)
+    assert set(tests["outcome"]) == {outcome}
+
+
 def test_holm_by_hand():
-    adjusted = _racing.holm(np.array([0.04, 0.001, 0.03, 0.9]))
+    adjusted = holm(np.array([0.04, 0.001, 0.03, 0.9]))
     np.testing.assert_allclose(adjusted, [0.09, 0.004, 0.09, 0.9])
 
 
 def test_the_share_of_targets_by_hand():
     # Five targets to a decade, from 100: an error of 0.9 reaches 11, and 0 reaches all 51.
     runs = Runs(np.zeros((2, 10)), np.array([[500, 0.9], [0.9, 0]]) + 7, np.array([10, 30]), 7)
-    shares = _racing.share_of_targets([(runs, 7)], np.array([0.5, 1, 2, 3, 9]))
+    shares = share_of_targets([(runs, 7)], np.array([0.5, 1, 2, 3, 9]))
     np.testing.assert_allclose(51 * shares, [0, 5.5, 5.5, 31, 31])
 
 

@@ -8,7 +8,7 @@ from chances import assert_counts_fit, source_counts
 from scipy import stats
 
 from rcbbo_nb import ALGORITHMS, benchmark, minimize, repeat
-from rcbbo_nb.algorithms import rates, selection
+from rcbbo_nb.algorithms import _curves, selection
 from rcbbo_nb.algorithms.base import Generation
 from rcbbo_nb.algorithms.box import as_box
 from rcbbo_nb.algorithms.names import resolve
@@ -32,14 +32,14 @@ def test_who_takes_and_who_gives(settings, lam, mu):
 
 def test_p_takes_eulers_steps_from_a_uniform_start():
     # k = 3, 2, 1. First step: P_3 = (1/3)(1/3), P_2 = (2/3 + 1)(1/3), P_1 = (2/3)(1/3).
-    steps = rates._evolving_probabilities(np.array([0, 1, 2]) / 3, np.array([3, 2, 1]) / 3)
+    steps = _curves.evolving_probabilities(np.array([0, 1, 2]) / 3, np.array([3, 2, 1]) / 3)
     np.testing.assert_allclose(next(steps), np.array([1, 5, 2]) / 8)
     np.testing.assert_allclose(next(steps), np.array([5, 7, 10]) / 22)
 
 
 def test_a_negative_p_becomes_zero():
     # The best: 1/2 (1 - 3) + 1/2 < 0. The worst: 1/2 (1 - 1) + 3/2.
-    steps = rates._evolving_probabilities(np.array([0.0, 1]), np.array([3.0, 0]))
+    steps = _curves.evolving_probabilities(np.array([0.0, 1]), np.array([3.0, 0]))
     assert next(steps).tolist() == [0, 1]
 
 
@@ -67,11 +67,12 @@ def test_every_generation_mutates_at_its_own_rates_however_late(n, m_max):
             assert ((low <= counts) & (counts <= high)).all(), generation
 
 
-def test_a_step_that_leaves_the_box_is_redrawn():
+@pytest.mark.parametrize("settings", [{"boundary": "redraw"}, {"reading": "authors"}])
+def test_a_step_that_leaves_the_box_is_redrawn(settings):
     def ones(rng, size):
         return np.ones(size)
 
-    method = resolve("RCBBO-G", pop_size=4, m_max=1, mutation=ones, boundary="redraw")
+    method = resolve("RCBBO-G", pop_size=4, m_max=1, mutation=ones, **settings)
     mutate = method._mutation(as_box([(0, 10)] * 2000), np.random.default_rng(1))
     assert set(mutate(np.full((4, 2000), 9.0)).flat) == {9, 10}
     moved = mutate(np.full((4, 2000), 9.5))

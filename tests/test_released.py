@@ -1,5 +1,8 @@
-"""What was written against the first release, or saved by it, still works."""
+"""What was written against a release, or saved by it, still works."""
 
+import ast
+import importlib
+import inspect
 import io
 import os
 import re
@@ -14,9 +17,8 @@ import pytest
 from notebook_files import ROOT, printed, read, tagged
 
 from rcbbo_nb._cli import main
-from rcbbo_nb.experiments import _jobs
 
-RELEASE = "30e37c1"
+RELEASES = {"0.1.0": "30e37c1", "0.2.0": "d56fb4b"}
 
 EXPERIMENTS = """
 from rcbbo_nb import ALGORITHMS, repeat
@@ -29,19 +31,47 @@ results += [run_study("ablation", "f16", budget_scale=0.1, **quiet).frame["value
 
 
 @pytest.fixture(scope="module")
-def released(tmp_path_factory, need):
-    command = ["git", "-C", ROOT, "archive", RELEASE]
-    done = subprocess.run(command, capture_output=True) if (ROOT / ".git").exists() else None
-    need(done and done.returncode == 0, "needs a clone with its history")
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+def releases(tmp_path_factory, need):
+    folders = {version: tmp_path_factory.mktemp("released") for version in RELEASES}
+    for version, folder in folders.items():
+        command = ["git", "-C", ROOT, "archive", RELEASES[version]]
+        done = subprocess.run(command, capture_output=True) if (ROOT / ".git").exists() else None
+        need(done and done.returncode == 0, "needs a clone with its history")
+        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+            archive.extractall(folder, filter="data")
+    return folders
 
 
-@pytest.mark.parametrize("number", range(15))
-def test_a_released_notebook_runs_and_its_solutions_pass(number, released, tmp_path):
-    notebook = read(next(released.glob(f"notebooks/{number:02}_*.ipynb")))
+@pytest.mark.parametrize("version", RELEASES)
+def test_every_released_name_and_parameter_is_still_there(version, releases):
+    paths = [
+        path.relative_to(releases[version]) for path in releases[version].glob("rcbbo_nb/**/*.py")
+    ]
+    names = {".".join(p.with_suffix("").parts).removesuffix(".__init__"): p for p in paths}
+    public = {name: path for name, path in names.items() if "._" not in name}
+    assert len(public) > 40
+    for name, path in public.items():
+        module = importlib.import_module(name)
+        for node in ast.parse((releases[version] / path).read_text(encoding="utf-8")).body:
+            targets = getattr(node, "targets", [getattr(node, "target", node)])
+            defined = [getattr(t, "name", None) or getattr(t, "id", "_") for t in targets]
+            assert all(hasattr(module, n) for n in defined if n[0] != "_"), (name, defined)
+            if isinstance(node, ast.FunctionDef) and node.name[0] != "_":
+                now = list(inspect.signature(getattr(module, node.name)).parameters)
+                assert now[: len(node.args.args)] == [a.arg for a in node.args.args], node.name
+                assert {a.arg for a in node.args.kwonlyargs} <= set(now), node.name
+
+
+# Version 0.2's notebooks run in CI, which has the time.
+NOTEBOOKS = [("0.1.0", n) for n in range(15)] + [
+    pytest.param("0.2.0", n, marks=pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=1"))
+    for n in range(16)
+]
+
+
+@pytest.mark.parametrize(("version", "number"), NOTEBOOKS)
+def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, tmp_path):
+    notebook = read(next(releases[version].glob(f"notebooks/{number:02}_*.ipynb")))
     solved = [
         re.search(r"```python\n(def (\w+).*?)```", cell.source, re.S).groups()
         for cell in notebook.cells
@@ -50,22 +80,23 @@ def test_a_released_notebook_runs_and_its_solutions_pass(number, released, tmp_p
     notebook.cells += [nbformat.v4.new_code_cell(f"{code}\ncheck({name})") for code, name in solved]
     cells = papermill.execute_notebook(notebook, None, cwd=tmp_path, progress_bar=False).cells
     for (_, name), cell in zip(solved, cells[len(cells) - len(solved) :], strict=True):
-        # That release's best_reachable counted the worst habitat, which never gives.
-        assert printed(cell).startswith("Not yet" if name == "best_reachable" else "Correct")
+        # Version 0.1's best_reachable counted the worst habitat, which never gives.
+        was_wrong = (version, name) == ("0.1.0", "best_reachable")
+        assert printed(cell).startswith("Not yet" if was_wrong else "Correct")
 
 
-def test_runs_saved_by_the_release_are_found_again(released, monkeypatch):
+@pytest.mark.parametrize("version", RELEASES)
+def test_runs_saved_by_a_release_are_found_again(version, releases, computed):
     script = EXPERIMENTS + "import rcbbo_nb; print(rcbbo_nb.__version__, results)"
-    environment = os.environ | {"PYTHONPATH": str(released)}
+    environment = os.environ | {"PYTHONPATH": str(releases[version])}
     before = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-    monkeypatch.setattr(_jobs, "_labelled_run", lambda *_: pytest.fail("a run was recomputed"))
     exec(EXPERIMENTS, names := {})
-    assert before.strip() == f"0.1.0 {names['results']}"
+    assert before.strip() == f"{version} {names['results']}" and not computed
 
 
-def test_lab_names_the_released_notebooks_that_have_newer_versions(released, capsys):
+def test_lab_names_the_released_notebooks_that_have_newer_versions(releases, capsys):
     Path("mine").mkdir()
-    old = next(released.glob("notebooks/06_*.ipynb"))
+    old = next(releases["0.1.0"].glob("notebooks/06_*.ipynb"))
     Path("mine", old.name).write_bytes(old.read_bytes())
     assert main(["lab", "mine", "--copy-only"]) == 0
     said = capsys.readouterr().out

@@ -14,22 +14,14 @@ import numpy as np
 import pytest
 
 from rcbbo_nb import ALGORITHMS, benchmark, repeat
+from rcbbo_nb._running import jobs
 from rcbbo_nb.algorithms import mutation
-from rcbbo_nb.experiments import _jobs
 from rcbbo_nb.experiments.study import run_study
 
 
 def small(func="f07", algorithm="RCBBO-G", **options):
     defaults = dict(runs=3, max_nffes=1500, workers=1, progress=False)
     return repeat(func, algorithm, **defaults | options)
-
-
-@pytest.fixture
-def computed(monkeypatch):
-    """The numbers of the runs that were computed instead of loaded."""
-    numbers, real = [], _jobs._labelled_run
-    monkeypatch.setattr(_jobs, "_labelled_run", lambda *a: numbers.append(a[2]) or real(*a))
-    return numbers
 
 
 def saved_files():
@@ -83,7 +75,7 @@ def test_a_saved_run_is_not_reused_for_another_experiment(change, computed):
 
 def test_a_saved_run_is_not_reused_once_the_algorithm_changes(computed, monkeypatch):
     small()
-    monkeypatch.setattr(_jobs, "REVISION", _jobs.REVISION + 1)
+    monkeypatch.setattr(jobs, "REVISION", jobs.REVISION + 1)
     small()
     monkeypatch.setattr(mutation, "gaussian_steps", lambda rng, n: 2 * rng.standard_normal(n))
     small()
@@ -119,7 +111,7 @@ def test_the_stored_format_has_a_version_and_no_pickles():
 
 
 def test_a_run_saved_in_format_1_still_opens():
-    from rcbbo_nb.experiments._store import Shelf
+    from rcbbo_nb._running.store import Shelf
 
     store = Path(__file__).parent / "stores"
     with np.load(next(store.glob("v1/*/0.npz"))) as saved:
@@ -196,6 +188,6 @@ def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, 
             remote = experiments(workers=None)
             small(slow, bounds=[(-1, 1)] * 2, vectorized=True, max_nffes=100, workers=None)
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(done.values()) >= 19
+    assert sum(done.values()) == 3 + 16 + 3
     assert remote == experiments(workers=1, output_dir="local")
     assert len(saved_files()) == 16 and not list(elsewhere.iterdir())

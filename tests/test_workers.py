@@ -4,6 +4,7 @@ import importlib
 import os
 import random
 import threading
+import time
 import warnings
 from pathlib import Path
 
@@ -14,6 +15,8 @@ import pytest
 from scipy import stats
 
 from rcbbo_nb import race, repeat
+from rcbbo_nb._running import batch
+from rcbbo_nb._running.cell import Cell
 
 
 def by_repeat(func, algorithm="RCBBO-G", **options):
@@ -128,6 +131,128 @@ def test_what_cannot_be_pickled_runs_here_unless_workers_were_asked_for(values):
             assert values(func) == values(func, workers=1)
         with pytest.raises(TypeError, match="Pass workers=1"):
             values(func, workers=2)
+
+
+@either
+@pytest.mark.filterwarnings("error")
+def test_own_code_runs_in_this_process_unless_workers_are_asked_for(values):
+    assert values(lambda x: os.getpid()) == [os.getpid()] * 4
+
+
+@pytest.fixture
+def made_here(monkeypatch):
+    numbers, real = [], Cell.run_here
+    monkeypatch.setattr(Cell, "run_here", lambda *a, **k: numbers.append(a[1]) or real(*a, **k))
+    return numbers
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
+def test_our_own_jobs_use_workers_unasked_and_a_users_do_when_asked(made_here, module):
+    repeat("f16", runs=4, max_nffes=500, progress=False)
+    assert made_here == []
+    model = module("import threading\nLOCK = threading.Lock()\nSIZE = 2\ndef f(x): return x @ x")
+    by_repeat(lambda x: model.f(x) * model.SIZE, workers=-1)
+    with joblib.parallel_config(n_jobs=2):
+        by_repeat(lambda x: x @ x)
+    assert made_here == [0, 0]
+
+
+@pytest.mark.parametrize("place", ["closure", "args", "attribute", "module"])
+def test_a_log_of_the_calls_is_whole(place, module):
+    calls, options = [], {}
+
+    class Logged:
+        def __call__(self, x):
+            return self.calls.append(x) or x @ x
+
+    if place == "module":
+        model = module("calls = []\ndef f(x): return calls.append(x) or x @ x")
+        func, calls = model.f, model.calls
+    elif place == "attribute":
+        (func := Logged()).calls = calls
+    elif place == "args":
+        func, options = lambda x, log: log.append(x) or x @ x, {"args": (calls,)}
+    else:
+        func = lambda x: calls.append(x) or x @ x  # noqa: E731
+    by_repeat(func, **options)
+    assert len(calls) == 2000
+    with pytest.warns(UserWarning, match=r"changes (\S*calls|args|func).*drop the log"):
+        by_repeat(func, workers=2, **options)
+    assert len(calls) == 4000
+
+
+def test_state_that_the_first_run_does_not_touch():
+    first, rare = set(), []
+    by_repeat(lambda x: first.add(x[0]) or x @ x, runs=1)
+    with pytest.warns(UserWarning, match="keeps state in some runs"):
+        by_repeat(lambda x: (x[0] in first or rare.append(1), x @ x)[1], max_nffes=100, workers=2)
+    assert len(rare) == 300
+
+
+POLISHER = """
+POLISH = False
+def search(func, bounds, max_nffes, rng):
+    best = min(rng.uniform(*bounds.T, (max_nffes // 2, 2)), key=func)
+    while POLISH and {when}:
+        best = min(best, (best + 0.01 * rng.normal(size=2)).clip(*bounds.T), key=func)
+"""
+
+
+@pytest.mark.parametrize("when", ["True", "rng.bit_generator.seed_seq.spawn_key[1] == 2"])
+def test_a_flag_that_matters_only_late_in_a_run_or_only_in_one_run(when, module):
+    model = module(POLISHER.format(when=when))
+    model.POLISH = True
+    options = dict(runs=3, max_nffes=4000, progress=False)
+    with pytest.warns(UserWarning, match="POLISH differs.*settings"):
+        errors = repeat("f16", model.search, workers=2, **options).errors
+    assert errors.tolist() == repeat("f16", model.search, **options).errors.tolist()
+    assert errors[2] < 1e-3
+
+
+def test_a_changed_array_that_moves_no_best_value_in_the_first_run(module):
+    model = module("FAR = np.array([80.0])\ndef f(x): return x @ x if x @ x < 50 else FAR[0]")
+    model.FAR[0] = 90
+    with pytest.warns(UserWarning, match="other values in a worker"):
+        by_repeat(model.f, max_nffes=100, workers=2)
+
+
+@pytest.mark.parametrize("file", ["random.py", "numpy.py", "signal/__init__.py"])
+def test_a_students_file_that_hides_a_module_from_the_workers(file):
+    Path(file).parent.mkdir(exist_ok=True)
+    Path(file).write_text("print('homework')")
+    options = dict(runs=2, max_nffes=500, store=None, progress=False)
+    with pytest.warns(UserWarning, match=f"{Path(file).name} in place of the real.*Rename"):
+        assert np.array_equal(*(repeat("f16", workers=n, **options).x for n in (2, 1)))
+
+
+def test_workers_that_die_at_the_start():
+    config = joblib.parallel_config(backend="loky", initializer=os._exit, initargs=(1,))
+    with config, pytest.warns(UserWarning, match="a worker died"):
+        assert by_repeat(lambda x: x @ x, workers=2) == by_repeat(lambda x: x @ x)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_users_initializer_still_runs(made_here):
+    with joblib.parallel_config(backend="loky", initializer=os.makedirs, initargs=("a", 511, True)):
+        by_repeat(lambda x: x @ x, workers=2)
+    assert Path("a").is_dir() and made_here == [0]
+
+
+@pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
+@pytest.mark.parametrize(("workers", "hinted"), [(None, True), (1, False)])
+def test_the_bar_of_a_long_serial_job_mentions_workers(workers, hinted, monkeypatch, capsys):
+    monkeypatch.setattr(batch, "_LONG_SECONDS", 0)
+    slow = dict(vectorized=True, max_nffes=100, runs=2, progress=True, workers=workers)
+    by_repeat(lambda x: time.sleep(0.6) or x[:, 0], **slow)
+    assert ("workers=-1" in capsys.readouterr().err) == hinted
+
+
+def test_an_error_in_a_later_run_surfaces_as_itself():
+    first = set()
+    by_repeat(lambda x: first.add(x[0]) or 0, runs=1, max_nffes=100)
+    with warnings.catch_warnings(action="error"), pytest.raises(ZeroDivisionError):
+        by_repeat(lambda x: 1 / (float(x[0]) in first), max_nffes=100, workers=2)
 
 
 def test_the_functions_own_error_surfaces_without_a_misleading_note():

@@ -1,5 +1,6 @@
 """Stands between an algorithm and the user's function: counts, checks, remembers the best."""
 
+import math
 import numbers
 import zlib
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._checks import accepts, describe, real_array
+from .box import Box
 
 _VECTORIZED = (
     "With vectorized=True, func gets an array of shape (points, D), one point per row "
@@ -41,6 +43,8 @@ class Objective:
         self.nfev = 0
         self.best_x, self.best_value = np.full(dimension, np.nan), np.inf
         self.start: int | None = None  # a checksum of the first population, if there is one
+        # The sum of all values tells two runs apart even where their best values are equal.
+        self.keeps_total, self.total = False, 0.0
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         if self.nfev == 0 and len(points) > 1:
@@ -58,13 +62,16 @@ class Objective:
     def _record(self, points: np.ndarray, values: np.ndarray) -> np.ndarray:
         costs = np.fmin(values, np.inf)  # NaN becomes inf, and ranks last
         self.nfev += len(costs)
+        if self.keeps_total:
+            self.total += sum(filter(math.isfinite, costs.tolist()))
         if len(costs) and costs[best := costs.argmin()] < self.best_value:
             self.best_x, self.best_value = points[best].copy(), float(costs[best])
         return costs
 
     def _values(self, points: np.ndarray) -> np.ndarray:
-        if self.nfev == 0 and len(points) == points.shape[1]:
-            # In a square batch, a function that works down the wrong axis would go unnoticed.
+        if self.nfev == 0 and len(points) == points.shape[1] > 1:
+            # With as many points as variables, a sum down the wrong axis has the right shape.
+            # Splitting the first batch exposes that.
             return np.array([*self._batch(points[:-1]), *self._batch(points[-1:])])
         return self._batch(points)
 
@@ -78,3 +85,15 @@ class Objective:
             error = TypeError if values is None else ValueError
             raise error(f"{_VECTORIZED}. For {count} points it returned {describe(returned)}.")
         return values.reshape(count)
+
+
+def objective_for(
+    func: Callable[..., Any], args: Any, vectorized: bool, box: Box, rng: np.random.Generator
+) -> Objective:
+    """Wrap a function or a benchmark for one run."""
+    args = tuple(args) if isinstance(args, tuple | list) else (args,)
+    if hasattr(func, "_for_run"):  # a benchmark: vectorised, with noise from this run's generator
+        if args:
+            raise TypeError("A benchmark takes no args; leave them out.")
+        func, vectorized = func._for_run(box.dimension, rng), True
+    return Objective(func, args, vectorized, box.dimension, rng)

@@ -5,21 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _checks, migration, mutation, selection
+from ..plain import Step
+from . import _checks, _variants, migration, mutation
+from ._curves import (
+    CURVES,
+    Curve,
+    evolving_probabilities,
+    rates_on,
+    settled_probabilities,
+    stretched,
+)
 from .base import Algorithm, Evaluate, Generation
 from .box import Box
-from .mutation import _Step
-from .rates import (
-    _CURVES,
-    _Curve,
-    _evolving_probabilities,
-    _rates_on,
-    _settled_probabilities,
-    _stretched,
-    migration_rates,
-    mutation_rates,
-    species_counts,
-)
+from .rates import migration_rates, mutation_rates, species_counts
 from .selection import clear_duplicates, replace_worst
 
 Operator = Callable[[np.ndarray], np.ndarray]  # ranked population -> new population
@@ -32,12 +30,12 @@ class Biogeography(Algorithm):
     m_max: float = 0.005
     max_immigration: float = 1.0  # I
     max_emigration: float = 1.0  # E
-    mutation: str | _Step = "gaussian"
+    mutation: str | Step = "gaussian"
     step_scale: float | tuple[float, ...] = 1.0
     levy_alpha: float = 0.8
     migration_rule: str = "per-variable"
     mutation_rule: str = "per-variable"
-    rates: str | _Curve = "linear"
+    rates: str | Curve = "linear"
     blend: float = 0.0
     fewest_species: int = 0  # the worst habitat's
     stretch_immigration: bool = False
@@ -55,7 +53,7 @@ class Biogeography(Algorithm):
         self._check("levy_alpha", _checks.number_within, 0.1, 2)
         self._check("migration_rule", _checks.one_of, ["per-variable", "literal", "scattered"])
         self._check("mutation_rule", _checks.one_of, ["per-variable", "literal"])
-        self._check("rates", _checks.name_or_function, _CURVES, "share")
+        self._check("rates", _checks.name_or_function, CURVES, "share")
         self._check("blend", _checks.number_within, 0, 1)
         self._check("fewest_species", _checks.whole_number, 0, 1)
         self._check("stretch_immigration", _checks.true_or_false)
@@ -64,7 +62,11 @@ class Biogeography(Algorithm):
 
     @property
     def _has_printed_rates(self) -> bool:
-        """Then the wheel and the steady state have closed forms."""
+        """Whether the rates are exactly those of Eqs. 2 and 3.
+
+        If so, short formulas give each migrant's source and each rank's P. Any other rates need
+        the slower, general code in `_curves` and `migration._Wheel`.
+        """
         return self.rates == "linear" and self.fewest_species == 0
 
     def _rates(self) -> tuple[np.ndarray, np.ndarray]:
@@ -72,12 +74,13 @@ class Biogeography(Algorithm):
         if self._has_printed_rates:
             return migration_rates(self.pop_size, self.max_immigration, self.max_emigration)
         shares = (species_counts(self.pop_size) + self.fewest_species) / self.pop_size
-        lam, mu = _rates_on(self.rates, shares)
+        lam, mu = rates_on(self.rates, shares)
         return self.max_immigration * lam, self.max_emigration * mu
 
     def _migration(self, box: Box, rng: np.random.Generator) -> Operator:
+        """Return this run's migration, as a function from a ranked population to a new one."""
         lam, mu = self._rates()
-        lam = _stretched(lam) if self.stretch_immigration else lam
+        lam = stretched(lam) if self.stretch_immigration else lam
         wheel = None if self._has_printed_rates and not self.stretch_immigration else mu
         plans = migration.plan_migrations(lam, box.dimension, rng, wheel)
 
@@ -88,17 +91,18 @@ class Biogeography(Algorithm):
             return migration.migrate_literally(points, lam, mu, rng, keep_position)
 
         if self.blend:
-            return lambda points: migration._blended(points, copy(points), self.blend)
+            return lambda points: _variants.blended(points, copy(points), self.blend)
         return copy
 
     def _mutation(self, box: Box, rng: np.random.Generator) -> Operator:
+        """Return this run's mutation, in the same form."""
         n, evolving = self.pop_size, None
         if self.probabilities == "evolving":
-            m, evolving = np.full(n, self.m_max), _evolving_probabilities(*self._rates())
+            m, evolving = np.full(n, self.m_max), evolving_probabilities(*self._rates())
         elif self._has_printed_rates:
             m = mutation_rates(n, self.m_max, self.max_immigration, self.max_emigration)
         else:
-            p = _settled_probabilities(*self._rates())
+            p = settled_probabilities(*self._rates())
             m = self.m_max * (1 - p / p.max())  # Eq. 4
         scale = _checks.per_variable("step_scale", self.step_scale, box.dimension)
 
@@ -113,7 +117,7 @@ class Biogeography(Algorithm):
         if self.mutation == "uniform":
             return lambda points: mutation.set_sites(points, *next(plans))
         if self.boundary == "redraw":
-            return lambda points: mutation._step_or_redraw(points, *next(plans), box, rng)
+            return lambda points: _variants.step_or_redraw(points, *next(plans), box, rng)
         return lambda points: mutation.step_sites(points, *next(plans), box)
 
 
@@ -149,7 +153,7 @@ class BBO(Biogeography):
     ) -> tuple[np.ndarray, np.ndarray]:
         if self.elite_replaces == "random":
             chosen = rng.permutation(self.pop_size)[: self.elites].tolist()
-            return selection._replace_chosen(points, costs, old, chosen)
+            return _variants.replace_chosen(points, costs, old, chosen)
         return (
             replace_worst(points, old.points, self.elites),
             replace_worst(costs, old.costs, self.elites),
@@ -159,21 +163,22 @@ class BBO(Biogeography):
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
         migrate, mutate = self._migration(box, rng), self._mutation(box, rng)
-        # Rows are kept best first; `places` follows where each would lie in an unsorted array.
+        # The authors' program ranks habitats without moving them in memory. We do sort the rows,
+        # so `places` remembers where each would be stored there.
         places = np.arange(self.pop_size) if self.spared_duplicate == "first-stored" else None
 
         def ranked(points: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             nonlocal places
             tiebreak = rng.random(len(costs)) if self.ties == "random" else places
-            order = selection._ranking(costs, tiebreak)
+            order = _variants.ranking(costs, tiebreak)
             places = None if places is None else places[order]
             return points.take(order, axis=0), costs[order]
 
         points = box.sample(self.pop_size, rng)
         costs = evaluate(points)
-        # Only these two rules ask how the children rank.
+        # Sorting the children is skipped unless a rule needs their worst, or the best of twins.
         sorts_children = self.elite_replaces == "worst" or self.spared_duplicate == "best"
-        phases: dict[str, np.ndarray] = {}
+        phases: dict[str, np.ndarray] = {}  # the population after each step, for lesson 6
         while True:
             parents = Generation(*ranked(points, costs), phases)
             yield parents

@@ -47,6 +47,7 @@ def reflect(x: np.ndarray, low: Any, high: Any) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def _fold(x: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Any number of reflections at once: the path between the walls is a triangle wave."""
     trip = 2 * (high - low)  # to the far wall and back
     trips = (x - low) / trip
     # fmin removes rounding past the wall, and the NaN of a fixed variable or an infinite step.
@@ -74,6 +75,7 @@ def as_box(bounds: Any) -> Box:
     if pairs.size > MAX_POPULATION_VALUES:
         raise ValueError(f"bounds may have at most {MAX_POPULATION_VALUES // 2:,} variables.")
     low, high = pairs.T.copy()
+    # With two variables, a mistaken (lower, upper) has the same shape as two (low, high) pairs.
     may_be_corners = (
         not corners and len(pairs) == 2 and (pairs[0] < pairs[1]).all() and high[0] != low[1]
     )
@@ -93,7 +95,7 @@ def as_box(bounds: Any) -> Box:
 
 
 def _question_corners(bounds: Any, pairs: np.ndarray) -> None:
-    """In two variables, (lower, upper) has the shape of two pairs; go by how it is written."""
+    """Refuse or question bounds that look like (lower, upper): a tuple of lists, or no room."""
     fixed = pairs[:, 0] == pairs[:, 1]
     first, second = (f"from {low:g} to {high:g}" for low, high in pairs)
     read = f"bounds is read as one (low, high) pair per variable: x[0] {first}, and x[1] {second}."

@@ -8,12 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
+from ..plain import Step
 from . import _checks
 from .base import Algorithm, Evaluate, Generation, best_first
 from .bbo import Biogeography
 from .box import Box, reflect
 from .migration import migrate, plan_migrations
-from .mutation import _Step, draw_steps, plan_mutations, set_sites
+from .mutation import draw_steps, plan_mutations, set_sites
 from .rates import migration_rates
 from .selection import clear_duplicates, tournament
 from .supply import Supply, generations_ahead
@@ -93,8 +94,9 @@ def step_factors(count: int, dimension: int, rng: np.random.Generator) -> np.nda
 
 
 def supply_of_moves(
-    kind: str | _Step, pop_size: int, dimension: int, rng: np.random.Generator
+    kind: str | Step, pop_size: int, dimension: int, rng: np.random.Generator
 ) -> Supply:
+    """A stock of unit steps, with a row for each child."""
     rows = pop_size * generations_ahead(4 * pop_size * dimension)
     return Supply(lambda count: draw_steps(kind, rng, (count, dimension)), rows)
 
@@ -141,7 +143,7 @@ class StepSizes:
 class SelfAdaptiveEP(StepSizeEP):
     """CEP, FEP (mutation="cauchy") and RCBBO-EP-SA (migration=True)."""
 
-    mutation: str | _Step = "gaussian"
+    mutation: str | Step = "gaussian"
     migration: bool = False
     redraw_rate: float = 0.0  # each variable's chance of BBO's uniform redraw as well
 
@@ -157,6 +159,8 @@ class SelfAdaptiveEP(StepSizeEP):
 
 
 class _SelfAdaptation:
+    """The `Breeder` of SelfAdaptiveEP."""
+
     def __init__(self, settings: SelfAdaptiveEP, box: Box, rng: np.random.Generator) -> None:
         n = settings.pop_size
         self._bounds, self._steps = box.tiled(n), StepSizes(settings, box, rng)

@@ -21,11 +21,15 @@ def choose_sources(immigration: np.ndarray, draws: np.ndarray) -> np.ndarray:
     spin = draws * (n * (n - 1) / immigration[:, None]).astype(draws.dtype)
     row = np.floor(n - 0.5 - np.sqrt(spin + 0.25))
     stays = row < 0  # off the wheel, which happens exactly when u > lambda_i
-    return (row + stays * (own - row)).astype(np.int32)
+    return (row + stays * (own - row)).astype(np.int32)  # np.where(stays, own, row), but faster
 
 
 class _Wheel:
-    """`choose_sources` for any rates. A table of where most spins stop saves searching."""
+    """`choose_sources` for any rates.
+
+    The wheel is cut into equal cells, and a table says whose slice each cell lies in. Only a
+    spin into a cell that two slices share (-1 in the table) needs a search.
+    """
 
     _CELLS = 8192
 
@@ -44,7 +48,8 @@ class _Wheel:
         rows = self._table.take(spins.astype(np.intp))
         [on_an_edge] = (rows < 0).ravel().nonzero()
         rows.put(on_an_edge, self._ends.searchsorted(spins.take(on_an_edge), "right"))
-        return rows + (rows == n) * np.arange(-n, 0, dtype=np.int32)[:, None]  # n means "stay"
+        # A spin past the last slice means that u >= lambda, so habitat i keeps its own value.
+        return np.where(rows == n, np.arange(n, dtype=np.int32)[:, None], rows)
 
 
 def plan_migrations(
@@ -53,10 +58,10 @@ def plan_migrations(
     rng: np.random.Generator,
     emigration: np.ndarray | None = None,
 ) -> Iterator[np.ndarray]:
-    """Yield each generation's origins: entry (i, j) is source * D + j.
+    """Yield each generation's origins: where each value comes from in the flattened population.
 
-    Migration looks only at ranks, never at values, so it can be decided in advance.
-    Without `emigration`, mu is that of Eq. 3.
+    Entry (i, j) is source * D + j. Migration looks only at ranks, never at values, so it
+    can be decided many generations ahead. Without `emigration`, mu is that of Eq. 3.
     """
     n = len(immigration)
     ahead = generations_ahead(n * dimension)
@@ -75,12 +80,6 @@ def plan_migrations(
 def migrate(points: np.ndarray, origins: np.ndarray) -> np.ndarray:
     """Build the new population, reading every value from the old one."""
     return points.ravel()[origins]
-
-
-def _blended(own: np.ndarray, migrated: np.ndarray, alpha: float) -> np.ndarray:
-    """alpha of a variable's own value, and the rest from its source."""
-    mixed = migrated + alpha * (own - migrated)
-    return mixed.clip(np.minimum(own, migrated), np.maximum(own, migrated))  # against rounding
 
 
 def migrate_literally(

@@ -15,8 +15,8 @@ from .ep import Breeder, StepSizeEP, StepSizes, supply_of_moves
 OPERATORS = ("gaussian", "cauchy", "levy", "single-point")
 _SHRINK = np.exp(-1.01)  # assumed: the single-point step shrinks by this each generation,
 _SMALLEST = 1e-4  # and starts again from half the box once it is below this
-_PURE = np.eye(len(OPERATORS))
-_FORFEIT = (1 - _PURE) / (len(OPERATORS) - 1) - _PURE
+_PURE = np.eye(len(OPERATORS))  # row i: the mix that always picks operator i
+_FORFEIT = (1 - _PURE) / (len(OPERATORS) - 1) - _PURE  # row i: take 1 from i, and share it out
 
 
 def shift_mix(mix: np.ndarray, used: np.ndarray, won: np.ndarray, rate: float) -> np.ndarray:
@@ -55,6 +55,7 @@ class _MixedStrategy:
 
     def breed(self, parents: np.ndarray) -> np.ndarray:
         rng, (count, dimension) = self._rng, parents.shape
+        # A roulette wheel for each individual: count the slices that its draw passes.
         self._used = (rng.random(count) >= self._mix.T[:-1].cumsum(axis=0)).sum(axis=0)
         moves = np.zeros(parents.shape)
         for number, supply in enumerate(self._moves):

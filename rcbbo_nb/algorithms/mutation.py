@@ -5,12 +5,12 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from ..plain import Step
 from . import _checks
 from .box import Box, reflect
 from .supply import generations_ahead
 
 Shape = int | tuple[int, ...]
-_Step = Callable[[np.random.Generator, int], np.ndarray]
 
 
 def gaussian_steps(rng: np.random.Generator, size: Shape) -> np.ndarray:
@@ -33,7 +33,7 @@ def levy_steps(
 
 
 def draw_steps(
-    kind: str | _Step, rng: np.random.Generator, size: Shape, alpha: float = 0.8
+    kind: str | Step, rng: np.random.Generator, size: Shape, alpha: float = 0.8
 ) -> np.ndarray:
     """Steps of unit scale: "gaussian", "cauchy", "levy", or from a function of (rng, size)."""
     if callable(kind):
@@ -99,15 +99,3 @@ def step_sites(points: np.ndarray, sites: np.ndarray, steps: np.ndarray, box: Bo
     columns = sites % box.dimension
     moved = points.ravel()[sites] + steps  # Eqs. 6, 8 and 10
     return set_sites(points, sites, reflect(moved, box.low[columns], box.high[columns]))
-
-
-def _step_or_redraw(
-    points: np.ndarray, sites: np.ndarray, steps: np.ndarray, box: Box, rng: np.random.Generator
-) -> np.ndarray:
-    """As `step_sites`, but a variable that leaves the box is redrawn uniformly."""
-    columns = sites % box.dimension
-    moved = points.ravel()[sites] + steps
-    [outside] = (~((box.low[columns] <= moved) & (moved <= box.high[columns]))).nonzero()
-    if len(outside):
-        moved[outside] = box.redraw(columns[outside], rng)
-    return set_sites(points, sites, moved)

@@ -1,11 +1,9 @@
 """Who stays in the population: elites, duplicate clearing and the EP tournament."""
 
-from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
-from .base import Generation
 from .box import Box
 from .mutation import set_sites
 
@@ -41,22 +39,6 @@ def clear_duplicates(
 def replace_worst(ranked: np.ndarray, previous: np.ndarray, elites: int) -> np.ndarray:
     """Put the first `elites` rows of `previous` in place of the last rows of `ranked`."""
     return np.concatenate([ranked[: len(ranked) - elites], previous[:elites]])
-
-
-def _replace_chosen(
-    points: np.ndarray, costs: np.ndarray, previous: Generation, chosen: Iterable[int]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Put the best of `previous` in the `chosen` rows, sparing any row that is better."""
-    points, costs = points.copy(), costs.copy()
-    for elite, row in enumerate(chosen):
-        if previous.costs[elite] <= costs[row]:
-            points[row], costs[row] = previous.points[elite], previous.costs[elite]
-    return points, costs
-
-
-def _ranking(costs: np.ndarray, tiebreak: np.ndarray | None) -> np.ndarray:
-    """The rows from best to worst. Equal costs keep their order, or go by `tiebreak`."""
-    return costs.argsort(kind="stable") if tiebreak is None else np.lexsort((tiebreak, costs))
 
 
 def count_wins(costs: np.ndarray, opponents: np.ndarray) -> np.ndarray:

@@ -9,7 +9,6 @@ from ..benchmarks import benchmark
 from .published import PAPER_RUNS, printed_as_value, published, published_column
 from .statistics import (
     Summary,
-    _is_firm,
     judge,
     mark,
     nearest_printable,
@@ -119,3 +118,10 @@ def tally(comparison: pd.DataFrame) -> pd.DataFrame:
             counts[flag] = (comparison["agreement"] == flag).groupby(comparison["algorithm"]).sum()
     counts.loc["all"] = counts.sum()
     return counts.rename_axis(index=None, columns=None)
+
+
+def _is_firm(ours: Summary, error: float, rounding: float, std: float) -> bool:
+    """Whether an agreement rests on like means and like deviations, not on a lenient test."""
+    theirs = nearest_printable(ours.mean, error, rounding)
+    means, deviations = np.maximum([[ours.mean, theirs], [ours.std, std]], 1e-8)
+    return bool(means.max() <= 2 * means.min() and deviations.max() <= 10 * deviations.min())

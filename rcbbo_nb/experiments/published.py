@@ -1,18 +1,16 @@
-"""The two other witnesses: the paper's tables and curves, and runs of the authors' program."""
+"""The paper's Tables 2 and 3, as numbers."""
 
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._paths import DATA
+from .._running.files import read_shipped
 from ..benchmarks import benchmark
-from ._files import read_shipped
 
 PAPER_RUNS = 50
 _PRINTED_AS_VALUES = {"f08", *(f"f{number}" for number in range(14, 24))}
-_PLOTTED_AS_VALUES = ("f18", "f21")
 
 
 def printed_as_value(function: str) -> bool:
@@ -51,24 +49,3 @@ def published(table: str) -> pd.DataFrame:
     )
     columns = ["printed", "error", "rounding", "std", "mark"]
     return rows.set_index(["function", "algorithm"])[columns]
-
-
-def _optima(functions: pd.Series) -> pd.Series:
-    return functions.map({name: benchmark(name).optimum for name in set(functions)})
-
-
-def _published_curves() -> dict[Any, pd.DataFrame]:
-    """Fig. 1's points, by function and algorithm.
-
-    `y` is as plotted: a value on f18 and f21, and otherwise an error.
-    """
-    rows = read_shipped(DATA / "published" / "figure1.csv", ["function", "algorithm", "nffes", "y"])
-    offset = _optima(rows["function"]).where(rows["function"].isin(_PLOTTED_AS_VALUES), 0)
-    return dict(list(rows.assign(error=rows["y"] - offset).groupby(["function", "algorithm"])))
-
-
-def _program_runs() -> pd.DataFrame:
-    """50 runs of the authors' program in each cell of f01-f13."""
-    columns = ["function", "algorithm", "run", "value"]
-    rows = read_shipped(DATA / "authors" / "runs.csv", columns, rows=52 * PAPER_RUNS)
-    return rows.assign(error=rows["value"] - _optima(rows["function"]))

@@ -40,12 +40,6 @@ def paired_p(first: np.ndarray, second: np.ndarray) -> float:
     return float(2 * stats.t.sf(abs(mean) / std * np.sqrt(count), count - 1))
 
 
-def _mann_whitney_p(first: np.ndarray, second: np.ndarray) -> float:
-    """Mann and Whitney's two-sided test. Where all values are equal, there is no difference."""
-    same = len({*first, *second}) == 1
-    return 1.0 if same else float(stats.mannwhitneyu(first, second).pvalue)
-
-
 def mark(p: float, advantage: float) -> str:
     """The paper's footnote letters: at the 5% level, "a" for an advantage and "b" against."""
     if p < 0.05:
@@ -68,10 +62,3 @@ def judge(ours: Summary, error: float, rounding: float, std: float) -> Verdict:
     if 0.5 <= ratio <= 2:
         return Verdict("close", ratio, p)
     return Verdict("differs (better)" if ratio < 1 else "differs (worse)", ratio, p)
-
-
-def _is_firm(ours: Summary, error: float, rounding: float, std: float) -> bool:
-    """Whether an agreement rests on like means and like deviations, not on a lenient test."""
-    theirs = nearest_printable(ours.mean, error, rounding)
-    means, deviations = np.maximum([[ours.mean, theirs], [ours.std, std]], 1e-8)
-    return bool(means.max() <= 2 * means.min() and deviations.max() <= 10 * deviations.min())

@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from .._paths import DATA
+from .._running.batch import run_jobs
+from .._running.files import make_folder, read_shipped, write_files
+from .._running.jobs import Job
 from ..algorithms import REVISION, _checks
 from ..algorithms.bbo import BBO
 from ..benchmarks import benchmark
-from ._files import make_folder, read_shipped, write_files
-from ._jobs import Job, run_jobs
 from .designs import Cell, design
 from .published import PAPER_RUNS
 

@@ -5,18 +5,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .._paths import DATA
+from .._running.files import read_shipped
+from ..benchmarks import benchmark
+from ._figure1 import BAND, our_curves, paper_curves
+from ._rank_tests import mann_whitney_p
 from .comparison import compare, tally
-from .designs import Cell
-from .published import _program_runs, _published_curves
-from .statistics import _mann_whitney_p
-from .study import CHECKPOINTS, Study, checkpoint_generations, run_study
-
-_BAND = (5, 95)  # percentiles of single runs
+from .published import PAPER_RUNS
+from .study import Study, run_study
 
 
 def program_study() -> Study:
     """The 52 cells of Table 2 that the authors' program holds, with its runs in place of ours."""
-    ours, frame = run_study("table2", reading="authors"), _program_runs()
+    columns = ["function", "algorithm", "run", "value"]
+    frame = read_shipped(DATA / "authors" / "runs.csv", columns, rows=52 * PAPER_RUNS)
+    frame["error"] = frame["value"] - [benchmark(f).optimum for f in frame["function"]]
+    ours = run_study("table2", reading="authors")
     cells = [cell for cell in ours.cells if cell.function in set(frame["function"])]
     return replace(ours, name="program", cells=cells, frame=frame)
 
@@ -30,7 +34,7 @@ def against_program(study: Study) -> pd.DataFrame:
     for cell in study.cells:
         if not study.reduced and (cell.function, cell.name) in theirs:
             mine, its = ours[cell.function, cell.label], theirs[cell.function, cell.name]
-            p = _mann_whitney_p(mine, its)
+            p = mann_whitney_p(mine, its)
             ratio = mine.mean() / its.mean() if its.mean() else np.inf if mine.mean() else 1.0
             rows.append((cell.function, cell.label, mine.mean(), its.mean(), ratio, p, p >= 0.01))
     columns = ["function", "algorithm", "error", "program_error", "ratio", "p", "alike"]
@@ -57,13 +61,6 @@ def scoreboard(*studies: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _curves(study: Study, cell: Cell) -> tuple[np.ndarray, np.ndarray]:
-    """The evaluations at each checkpoint, and each run's error there."""
-    rows = (study.frame["function"] == cell.function) & (study.frame["algorithm"] == cell.label)
-    nfev = (checkpoint_generations(cell) + 1) * cell.algorithm.pop_size
-    return nfev, study.frame.loc[rows, list(CHECKPOINTS)].to_numpy()
-
-
 def _read_off(curve: pd.DataFrame, nfev: np.ndarray) -> np.ndarray:
     """A published curve's error at `nfev`, along the straight lines that the figure draws."""
     x, y, error = np.maximum.accumulate(curve["nffes"].to_numpy()), curve["y"], curve["error"]
@@ -78,11 +75,11 @@ def against_figure(study: Study) -> pd.DataFrame:
     `inside` is the share of the curve, read at every 2% of the budget, that lies between the
     5th and 95th percentiles of our single runs. `end` is the error at which the curve ends.
     """
-    published, rows = _published_curves(), []
+    published, rows = paper_curves(), []
     for cell in [] if study.reduced else study.cells:
-        nfev, ours = _curves(study, cell)
+        nfev, ours = our_curves(study, cell)
         theirs = _read_off(published[cell.function, cell.label], nfev)
-        low, high = np.percentile(ours, _BAND, axis=0)
+        low, high = np.percentile(ours, BAND, axis=0)
         inside = ((low <= theirs) & (theirs <= high))[1:].mean()
         rows.append((cell.function, cell.label, inside, theirs[-1]))
     return pd.DataFrame(rows, columns=["function", "algorithm", "inside", "end"])

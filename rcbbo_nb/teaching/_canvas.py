@@ -17,10 +17,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
-from .style import DPI, WIDTH, _our_style
+from ._drawing import our_style
+from .style import DPI, WIDTH
 
 
 def lay_out(figure: Figure, columns: Sequence[float]) -> list[Axes]:
+    """One row of axes with fixed margins; `columns` gives their relative widths."""
     height = figure.get_figheight()
     margins = dict(left=0.085, right=0.98, bottom=0.5 / height, top=1 - 0.3 / height)
     [row] = figure.subplots(
@@ -36,7 +38,7 @@ def lay_out(figure: Figure, columns: Sequence[float]) -> list[Axes]:
 
 class Canvas:
     def __init__(self, columns: Sequence[float], height: float) -> None:
-        with _our_style():
+        with our_style():
             self.figure = Figure(figsize=(WIDTH, height), dpi=DPI)
             self._agg = FigureCanvasAgg(self.figure)
             self._axes = lay_out(self.figure, columns)
@@ -45,7 +47,7 @@ class Canvas:
 
     def render(self, draw: Callable[..., str]) -> tuple[bytes, str]:
         """Call `draw(*axes)` on empty axes, and return the picture as PNG with its result."""
-        with _our_style():
+        with our_style():
             for ax in self._axes:
                 _wipe(ax)
             summary = draw(*self._axes)
@@ -105,7 +107,7 @@ def _frame(ax: Axes) -> Any:
 
 
 def _png(pixels: np.ndarray) -> bytes:
-    """Pillow tries five filters on every row, which takes longer than drawing the data."""
+    """Encode RGBA pixels as a PNG. Pillow's encoder would take longer than drawing the data."""
     height, width, _ = pixels.shape
     rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each starts with 0: no filter
     rows[:, 1:] = pixels.reshape(height, -1)

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from ._cases import CASES
-from ._trials import TRIALS, judge
+from . import _version_0_1  # noqa: F401 (it adds its exercises to CASES)
 from .exercises import Feedback, grade
+from .exercises._cases import CASES
+from .exercises._trials import TRIALS, judge
 
 __all__ = ["CASES", "check"]
 

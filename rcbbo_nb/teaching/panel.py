@@ -15,8 +15,9 @@ import ipywidgets as widgets
 from IPython.display import display
 
 from ._canvas import Canvas
+from ._drawing import our_style
 from .picture import small_png
-from .style import DPI, GREY, WIDTH, _our_style
+from .style import DPI, GREY, WIDTH
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
 # A notebook saves a widget's view but not the widget, so it would reopen as "model not found".
@@ -86,7 +87,7 @@ class Panel:
             for control in self.controls.values()
         )
         figure, wrap = self._canvas.figure, textwrap.TextWrapper(105).fill
-        with _our_style():
+        with our_style():
             notes = [
                 figure.text(
                     0.02, 1.01, wrap(f"Run this cell for controls. Now: {settings}"), color=GREY

@@ -6,10 +6,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..benchmarks import benchmark
+from ..experiments._figure1 import BAND, PLOTTED_AS_VALUES, our_curves, paper_curves
 from ..experiments.comparison import compare
-from ..experiments.published import _PLOTTED_AS_VALUES, _published_curves
 from ..experiments.study import Study
-from ..experiments.witnesses import _BAND, _curves, against_figure
+from ..experiments.witnesses import against_figure
 from .paper_tables import label
 from .picture import Picture, picture
 from .style import GREY, INK, PALE, colour, count_axis, dots, line, log_scale
@@ -46,7 +46,7 @@ def ratios(figure: Figure, study: Study) -> str:
 
 def _plotted(function: str, errors: np.ndarray) -> np.ndarray:
     """As the paper plots them: values for two functions, and errors for the rest."""
-    return errors + (benchmark(function).optimum if function in _PLOTTED_AS_VALUES else 0)
+    return errors + (benchmark(function).optimum if function in PLOTTED_AS_VALUES else 0)
 
 
 def figure1(study: Study) -> Picture:
@@ -59,13 +59,13 @@ def figure1(study: Study) -> Picture:
         for place, function in enumerate(study.functions):
             ax = figure.add_subplot(rows, columns, place + 1)
             for cell in (cell for cell in study.cells if cell.function == function):
-                nfev, errors = _curves(study, cell)
+                nfev, errors = our_curves(study, cell)
                 ax.plot(nfev, _plotted(function, errors.mean(axis=0)), **line(cell.label), lw=1.7)
-            if function not in _PLOTTED_AS_VALUES:
+            if function not in PLOTTED_AS_VALUES:
                 log_scale(ax)
             count_axis(ax)
             ax.set_title(f"({'abcdef'[place]}) {function} {benchmark(function).title}")
-            ax.set_ylabel(f"mean best {'value' if function in _PLOTTED_AS_VALUES else 'error'}")
+            ax.set_ylabel(f"mean best {'value' if function in PLOTTED_AS_VALUES else 'error'}")
         # Only runs that must not pass for the paper's experiment carry a note.
         figure.legend(
             *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4,
@@ -78,15 +78,15 @@ def figure1(study: Study) -> Picture:
 
 def published_curves(study: Study) -> Picture:
     """Each curve of the paper's Fig. 1, over the spread of our single runs."""
-    theirs = _published_curves()
+    theirs = paper_curves()
     inside = against_figure(study).set_index(["function", "algorithm"])["inside"]
 
     @picture(1.5 * len(study.functions) + 0.9)
     def draw(figure: Figure) -> str:
         grid = figure.subplots(len(study.functions), 4, squeeze=False, sharex="row", sharey="row")
         for ax, cell in zip(grid.flat, study.cells, strict=True):
-            key, (nfev, errors) = (cell.function, cell.label), _curves(study, cell)
-            low, high = np.percentile(errors, _BAND, axis=0)
+            key, (nfev, errors) = (cell.function, cell.label), our_curves(study, cell)
+            low, high = np.percentile(errors, BAND, axis=0)
             ax.fill_between(nfev, low, high, color=colour(cell.label), alpha=0.22, linewidth=0)
             ax.plot(nfev, errors.mean(axis=0), color=colour(cell.label), linewidth=1, linestyle=":")
             ax.plot(theirs[key]["nffes"], theirs[key]["error"], color=INK, linewidth=1.3)

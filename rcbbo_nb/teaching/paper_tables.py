@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from .._running.files import write_files
 from ..benchmarks import benchmark
-from ..experiments._files import write_files
+from ..experiments._rank_tests import mann_whitney_p
 from ..experiments.comparison import QUOTED_ALGORITHMS, compare, marks_against_quoted
 from ..experiments.published import printed_as_value
-from ..experiments.statistics import _mann_whitney_p
 from ..experiments.study import Study, writable_folder
 from ..experiments.witnesses import against_figure, against_program, program_study
-from .tables import Entry, Table, _mean_and_deviation
+from ._version_0_1 import explanations as explanations
+from .tables import Entry, Table
 
 Row = dict[Any, Any]
 _LABELS = {"RCBBO-EP-SA": "RCBBO-EP-SA (fitted)", "MSEP": "MSEP (reconstructed)"}
@@ -38,7 +38,7 @@ def _mean(row: Row) -> str:
 
 
 def _measured(row: Row) -> str:
-    return _mean_and_deviation(_mean(row), row["std"])
+    return _mean(row) + ("" if np.isnan(row["std"]) else f" ({row['std']:.2E})")
 
 
 def _quoted(row: Row) -> str:
@@ -139,7 +139,7 @@ def variants(study: Study, functions: list[str]) -> Table:
         lines = [_mean(row), _ratio(row["ratio"]) + _verdict(row)]
         if study.name == "rules" and variant != "all rules" and not study.reduced:
             own, whole = errors[function, row["algorithm"]], errors[function, f"{name}: all rules"]
-            p = _mann_whitney_p(own, whole)
+            p = mann_whitney_p(own, whole)
             lines[0] += f", {own.mean() / whole.mean() - 1:+z.0%}" + ("*" if p < 0.01 else "")
         rows.setdefault(variant, {})[column] = Entry("\n".join(lines), tone=_verdict(row))
     columns = list(rows["the paper"])
@@ -148,23 +148,6 @@ def variants(study: Study, functions: list[str]) -> Table:
         for variant, entries in rows.items()
     ]
     return Table(["", *columns], body, f"{study.label}.")
-
-
-def explanations(trials: pd.DataFrame) -> Table:
-    """`explanation_trials`, as notebook 11 of version 0.1 shows them."""
-    rows = []
-    for (name, seed, runs), cells in trials.groupby(["explanation", "seed", "runs"], sort=False):
-        lines = [
-            f"{function}: "
-            + ", ".join(
-                f"{label(r['algorithm'])} {_ratio(r['ratio'])}{r['verdict']}"
-                for r in group.to_dict("records")
-            )
-            for function, group in cells.groupby("function", sort=False)
-        ]
-        worst = max(cells["verdict"])  # alphabetical order happens to be order of severity
-        rows.append([name, f"{runs} at {seed}", Entry("\n".join(lines), tone=worst)])
-    return Table(["explanation", "runs, seed", "our error over the paper's"], rows)
 
 
 def export(study: Study, output_dir: str | os.PathLike[str] | None = None) -> list[str]:

@@ -10,8 +10,9 @@ from typing import Any, Concatenate, ParamSpec
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..experiments._files import write_files
-from .style import DPI, WIDTH, _our_style
+from .._running.files import write_files
+from ._drawing import file_content, our_style
+from .style import DPI, WIDTH
 
 P = ParamSpec("P")
 
@@ -19,18 +20,11 @@ P = ParamSpec("P")
 def small_png(figure: Figure, **options: Any) -> bytes:
     """Render with 256 colours, which keeps a notebook to a third of the size."""
     full, small = io.BytesIO(), io.BytesIO()
-    with _our_style():
+    with our_style():
         figure.savefig(full, format="png", dpi=DPI, pil_kwargs={"compress_level": 0}, **options)
     image = Image.open(full).convert("RGB")
     image.quantize(method=Image.Quantize.MAXCOVERAGE).save(small, format="png")
     return small.getvalue()
-
-
-def _file_content(figure: Figure, kind: str) -> bytes:
-    content = io.BytesIO()
-    with _our_style():
-        figure.savefig(content, format=kind or "png", dpi=2 * DPI)
-    return content.getvalue()
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,7 +39,7 @@ class Picture:
         return small_png(self.figure)
 
     def save(self, *paths: Path) -> list[str]:
-        return write_files({path: _file_content(self.figure, path.suffix[1:]) for path in paths})
+        return write_files({path: file_content(self.figure, path.suffix[1:]) for path in paths})
 
 
 def picture(
@@ -56,7 +50,7 @@ def picture(
     def decorate(draw: Callable[Concatenate[Figure, P], str]) -> Callable[P, Picture]:
         @wraps(draw)
         def make(*args: P.args, **kwargs: P.kwargs) -> Picture:
-            with _our_style():
+            with our_style():
                 figure = Figure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
                 return Picture(figure, draw(figure, *args, **kwargs))
 

@@ -1,12 +1,8 @@
 """One look for every picture. Each algorithm keeps its colour and line style throughout."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
@@ -46,17 +42,6 @@ RC: Any = {
     "pdf.fonttype": 42,  # TrueType; publishers refuse the default, Type 3
     "ps.fonttype": 42,
 }
-_NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "timezone", "date.epoch")
-_WHOLE_STYLE: Any = {k: v for k, v in rcParamsDefault.items() if not k.startswith(_NOT_STYLE)} | RC
-
-
-@contextmanager
-def _our_style() -> Iterator[None]:
-    """Every setting is ours, so that a reader's own style cannot reach our pictures."""
-    with rc_context():
-        # Checking all the settings would take longer than drawing a panel.
-        rcParams.update({k: v for k, v in _WHOLE_STYLE.items() if rcParams[k] != v})
-        yield
 
 
 def colour(algorithm: str) -> str:
@@ -67,13 +52,6 @@ def line(algorithm: str, label: str | None = None) -> dict[str, Any]:
     """Keywords for drawing an algorithm's curve."""
     color, linestyle, _ = _LOOKS[algorithm]
     return {"color": color, "linestyle": linestyle, "label": label or algorithm}
-
-
-def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
-    """`line` for any names. Those that are not ours get the looks that are left."""
-    order = ["RCBBO-G", "RCBBO-C", "RCBBO-L", "RCBBO-EP", "RCBBO-EP-SA", *_LOOKS]
-    spare = cycle([name for name in dict.fromkeys(order) if name not in names] or order)
-    return {name: line(name if name in _LOOKS else next(spare), name) for name in names}
 
 
 def dots(algorithm: str) -> dict[str, Any]:
@@ -113,13 +91,6 @@ def count_axis(ax: Axes, label: str = "evaluations") -> None:
     ax.locator_params(axis="x", nbins=5)
     ax.xaxis.set_major_formatter(lambda x, _: f"{x / 1000:g}k" if x >= 1000 else f"{x:g}")
     ax.set_xlabel(label)
-
-
-def _rank_axis(ax: Axes, pop_size: int) -> np.ndarray:
-    """Label an x axis that stays still as NP changes, and return each rank's place on it."""
-    ax.set_xticks([0, 0.5, 1], ["best", "middle", "worst"])
-    ax.set(xlabel="rank", xlim=(-0.07, 1.07))
-    return np.linspace(0, 1, pop_size)
 
 
 def strip(ax: Axes, place: float, values: np.ndarray, **look: Any) -> None:

@@ -4,7 +4,6 @@ pandas' Styler needs a style sheet, which JupyterLab drops from a notebook that 
 """
 
 import html
-import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -33,10 +32,6 @@ _MINUS = re.compile(r"(?<![^\s(“])-(?=\d)|(?<=\d[eE])-(?=\d)")
 
 def _latex(text: str) -> str:
     return _MINUS.sub("−", text).translate(_LATEX)
-
-
-def _mean_and_deviation(mean: str, deviation: float) -> str:
-    return mean if math.isnan(deviation) else f"{mean} ({deviation:.2E})"
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,11 @@ from matplotlib.patches import Circle
 from scipy.stats import binom
 
 from ...algorithms.rates import migration_rates, mutation_rates, species_counts, steady_state
+from .._drawing import rank_axis
+from .._version_0_1 import chain_matrix as chain_matrix
 from ..panel import Panel, ladder, m_max_slider, menu, slider
 from ..picture import picture
-from ..style import BLUE, GREEN, INK, RED, SKY, _rank_axis, log_scale
+from ..style import BLUE, GREEN, INK, RED, SKY, log_scale
 
 
 @picture(2.6)
@@ -30,7 +32,7 @@ def islands(figure: Figure, ranked: np.ndarray, costs: np.ndarray) -> str:
 
 def rates_panel() -> Panel:
     def draw(ax: Axes, n: int, top_in: float, top_out: float) -> str:
-        rank, (lam, mu) = _rank_axis(ax, n), migration_rates(n, top_in, top_out)
+        rank, (lam, mu) = rank_axis(ax, n), migration_rates(n, top_in, top_out)
         ax.plot(rank, lam, "o-", color=BLUE, ms=4, label="λ: immigration, takes values")
         ax.plot(rank, mu, "s--", color=RED, ms=4, label="μ: emigration, gives values")
         ax.set(ylabel="rate", ylim=(-0.03, 1.05))
@@ -46,13 +48,6 @@ def rates_panel() -> Panel:
         "top_out": slider("E", 0.1, 1, 1, 0.1),
     }
     return Panel(draw, controls, columns=(1,))
-
-
-def chain_matrix(n: int, max_immigration: float = 1, max_emigration: float = 1) -> np.ndarray:
-    """A in dP/dt = A P, for k = 0..n species."""
-    k = np.arange(n + 1)
-    lam, mu = max_immigration * (1 - k / n), max_emigration * k / n
-    return np.diag(lam[:-1], -1) + np.diag(mu[1:], 1) - np.diag(lam + mu)
 
 
 def _chance_full(at_first: float, top_in: float, top_out: float, time: float) -> float:
@@ -90,9 +85,9 @@ def mutation_panel() -> Panel:
     def draw(left: Axes, right: Axes, m_max: float, n: int, top_in: float, top_out: float) -> str:
         p = steady_state(n, top_in, top_out)[species_counts(n)]
         m = mutation_rates(n, m_max, top_in, top_out)
-        left.plot(_rank_axis(left, n), p / p.max(), ".-", color=INK)
+        left.plot(rank_axis(left, n), p / p.max(), ".-", color=INK)
         left.set(ylabel="P / P_max", ylim=(-0.03, 1.05), title="how likely that species count is")
-        right.plot(_rank_axis(right, n), np.maximum(m, 1e-9), ".-", color=GREEN)
+        right.plot(rank_axis(right, n), np.maximum(m, 1e-9), ".-", color=GREEN)
         right.axhline(max(m_max, 1e-9), color=INK, linewidth=1, linestyle=":")
         log_scale(right)
         right.set(ylabel="m (dotted: m_max)", ylim=(1e-5, 2), title="mutation rate (Eq. 4)")

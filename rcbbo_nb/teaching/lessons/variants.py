@@ -3,22 +3,24 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...algorithms.rates import _CURVES, _settled_probabilities, species_counts
+from ...algorithms._curves import CURVES, settled_probabilities
+from ...algorithms.rates import species_counts
+from .._drawing import rank_axis
 from ..panel import Panel, menu, slider
-from ..style import BLUE, GREEN, PALE, RED, _rank_axis
+from ..style import BLUE, GREEN, PALE, RED
 
 _SIZE = 50
 
 
 def curves_panel() -> Panel:
     shares = species_counts(_SIZE) / _SIZE
-    straight = np.array(_CURVES["linear"](shares))
+    straight = np.array(CURVES["linear"](shares))
 
     def draw(takes: Axes, gives: Axes, mutates: Axes, bend: float, curve: str) -> str:
-        bent = straight + bend * (np.array(_CURVES[curve](shares)) - straight)
-        rank = [_rank_axis(ax, _SIZE) for ax in (takes, gives, mutates)][-1]
+        bent = straight + bend * (np.array(CURVES[curve](shares)) - straight)
+        rank = [rank_axis(ax, _SIZE) for ax in (takes, gives, mutates)][-1]
         for (lam, mu), colours in [(straight, [PALE] * 3), (bent, [BLUE, RED, GREEN])]:
-            p = _settled_probabilities(lam, mu)
+            p = settled_probabilities(lam, mu)
             takes.plot(rank, lam, color=colours[0])
             gives.plot(rank, 100 * mu / mu.sum(), color=colours[1])
             mutates.plot(rank, 1 - p / p.max(), color=colours[2])

@@ -36,12 +36,12 @@ def read_shipped(path: Path, columns: Sequence[str], rows: int | None = None) ->
     return frame
 
 
-def make_folder(folder: Path) -> None:
+def make_folder(folder: Path, cure: str = _ELSEWHERE) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise type(error)(
-            f"Cannot create {folder.absolute()} ({error.strerror}): {_ELSEWHERE}."
+            f"Cannot use {folder.absolute()} as a folder ({error.strerror}): {cure}."
         ) from None
 
 

@@ -49,12 +49,12 @@ def _same(got: np.ndarray, wanted: Any, rtol: float) -> bool:
     return got.shape == np.shape(wanted) and np.allclose(got, wanted, rtol=rtol, atol=1e-12)
 
 
-_NOT_ATTEMPTED = Feedback(
+NOT_ATTEMPTED = Feedback(
     "Not attempted", "Make the function return your answer, then run this cell again."
 )
 
 
-def _is_blank(returned: Any) -> bool:
+def is_blank(returned: Any) -> bool:
     return returned is None or returned is Ellipsis
 
 
@@ -81,8 +81,8 @@ def grade(answer: Callable[..., Any], cases: list[Case]) -> Feedback:
             returned = answer(*deepcopy(case.args))
         except Exception as error:
             return Feedback("Not yet", f"{call} raised {type(error).__name__}: {error}")
-        if number == 0 and _is_blank(returned):
-            return _NOT_ATTEMPTED
+        if number == 0 and is_blank(returned):
+            return NOT_ATTEMPTED
         try:
             got = _numbers(case, returned)
         except (TypeError, ValueError, IndexError):

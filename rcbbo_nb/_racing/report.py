@@ -1,7 +1,7 @@
-"""`race`: compare any contenders fairly, and show the outcome."""
+"""The outcome of a race: its numbers, its table, its pictures and its files."""
 
 import os
-from collections.abc import Mapping, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -9,58 +9,27 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..algorithms import _checks
+from .._running.files import make_folder, write_files
+from .._running.jobs import Job
+from .._running.results import Run
 from ..benchmarks import Benchmark
-from ..experiments import _racing
-from ..experiments._files import make_folder, write_files
-from ..experiments._racing import Key
-from ..experiments.runs import _DEFAULT_STORE, Runs, _folder
+from ..experiments._rank_tests import friedman
 from ..experiments.statistics import summarize
-from .picture import Picture, _file_content, picture
-from .style import _looks, count_axis, log_scale
-from .tables import Entry, Table, _mean_and_deviation
+from ..teaching._drawing import file_content
+from ..teaching.picture import Picture, picture
+from ..teaching.style import count_axis, line, log_scale
+from ..teaching.tables import Entry, Table
+from .comparisons import SOLVED, against, share_of_targets, undecidable
+from .plan import Key
+
+_NAMED_LOOKS = ("RCBBO-G", "RCBBO-C", "RCBBO-L", "RCBBO-EP", "RCBBO-EP-SA", "BBO", "CEP",
+                "FEP", "MSEP", "random search", "DE", "CMA-ES")  # fmt: skip
 
 
-def race(
-    contenders: Mapping[str, Any] | Sequence[Any],
-    functions: Any,
-    *,
-    runs: int = 20,
-    max_nffes: float | None = None,
-    baseline: str | None = None,
-    seed: int = 2010,
-    bounds: Any = None,
-    optimum: float | None = None,
-    args: Any = (),
-    vectorized: bool = False,
-    workers: int | None = None,
-    store: str | os.PathLike[str] | None = _DEFAULT_STORE,
-    progress: bool = True,
-    **settings: Any,
-) -> "Race":
-    """Run every contender on every function, with equal budgets.
-
-    contenders: {label: an algorithm's name, a dict of settings, or an optimizer function}.
-        A dict changes RCBBO-G, unless it names an "algorithm".
-    functions: a list of benchmarks, their names or your own functions, or {label: any of those,
-        or a dict of func, bounds, optimum, args, vectorized and max_nffes}.
-    baseline: the label that the others are tested against; by default the first.
-    settings: changes for every contender, such as pop_size=50. The rest is as in `repeat`.
-    """
-    runs = _checks.whole_number("runs", runs, 2)
-    problem = dict(
-        zip(_racing.PROBLEM_KEYS, (bounds, optimum, args, vectorized, max_nffes), strict=True)
-    )
-    planned = _racing.plan(contenders, functions, seed, problem, settings)
-    names = list(dict.fromkeys(name for _, name in planned))
-    baseline = _checks.one_of("baseline", names[0] if baseline is None else baseline, names)
-    results, starts = _racing.run(planned, runs, workers, _folder(store), progress)
-    jobs = {title: job for (title, _), (job, _) in planned.items()}
-    floors = {
-        t: _racing.SOLVED if isinstance(j.func, Benchmark) else -np.inf for t, j in jobs.items()
-    }
-    budgets = {title: job.max_nffes for title, job in jobs.items()}
-    return Race(results, starts, floors, budgets, baseline, seed)
+def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
+    """An algorithm keeps the look that it has in the course. Others get the looks that are left."""
+    spare = cycle([name for name in _NAMED_LOOKS if name not in names] or _NAMED_LOOKS)
+    return {name: line(name if name in _NAMED_LOOKS else next(spare), name) for name in names}
 
 
 class Race:
@@ -72,28 +41,26 @@ class Race:
     standings: each contender's wins, ties, losses, median effect size and mean rank.
     """
 
-    def __init__(
-        self,
-        runs: dict[Key, Runs],
-        starts: dict[Key, list[int | None]],
-        floors: dict[str, float],
-        budgets: dict[str, int],
-        baseline: str,
-        seed: int,
-    ) -> None:
-        self.runs, self.baseline, self._floors, self._seed = runs, baseline, floors, seed
+    def __init__(self, jobs: dict[Key, Job], finished: dict[Key, list[Run]], baseline: str) -> None:
+        self.runs = runs = {key: job.gather(finished[key]) for key, job in jobs.items()}
+        self.baseline, self._seed = baseline, next(iter(jobs.values())).seed
+        self._floors = {
+            title: SOLVED if isinstance(job.func, Benchmark) else -np.inf
+            for (title, _), job in jobs.items()
+        }
+        starts = {key: job.starts(finished[key]) for key, job in jobs.items()}
         self._names = list(dict.fromkeys(name for _, name in runs))
         scores = {key: self._curves(key)[:, -1] for key in runs}
         with np.errstate(invalid="ignore"):  # a run may have found no finite value
             rows = [
-                (*key, runs[key].x.shape[1], budgets[key[0]], *summarize(s), np.median(s))
+                (*key, runs[key].x.shape[1], jobs[key].max_nffes, *summarize(s), np.median(s))
                 for key, s in scores.items()
             ]
         columns = ["function", "contender", "D", "max_nffes", "mean", "std", "runs", "median"]
         self.summary = pd.DataFrame(rows, columns=columns)
         self._count = int(self.summary["runs"].iloc[0])
-        self.comparisons = _racing.against(baseline, scores, starts)
-        ranks, self.friedman_p = _racing.friedman(
+        self.comparisons = against(baseline, scores, starts)
+        ranks, self.friedman_p = friedman(
             self.summary.pivot(index="function", columns="contender", values="mean")
         )
         tested = self.comparisons.groupby("contender")
@@ -123,7 +90,7 @@ class Race:
             digits = 2 if function not in self._unknown_optima() else 5
             entries = [
                 Entry(
-                    _mean_and_deviation(f"{row['mean']:.{digits}E}", row["std"]),
+                    f"{row['mean']:.{digits}E} ({row['std']:.2E})".removesuffix(" (NAN)"),
                     row["mean"] == own["mean"].min(),
                     {"win": "a", "loss": "b"}.get(row["outcome"], ""),
                 )
@@ -155,7 +122,7 @@ class Race:
         ]
         if unknown := self._unknown_optima():
             parts.append(f"For {', '.join(unknown)} it is the final value.")
-        if (self.summary["median"] == _racing.SOLVED).any():
+        if (self.summary["median"] == SOLVED).any():
             parts.append("Errors below 1E-08 count as 1E-08.")
         parts += [
             f"a, b: better, worse than {self.baseline} at the 5% level, after Holm's correction "
@@ -164,7 +131,7 @@ class Race:
             "Ranks are Friedman's, of the means"
             + ("." if np.isnan(self.friedman_p) else f" (p = {self.friedman_p:.2g})."),
         ]
-        if few := _racing.undecidable(self.comparisons, self._count):
+        if few := undecidable(self.comparisons, self._count):
             parts.append(
                 f"TOO FEW RUNS: {', '.join(few)} could win every run and still get no mark."
             )
@@ -214,7 +181,7 @@ class Race:
             budgets = np.geomspace(spans.min(), spans.max(), 300)
             for name, look in _looks(self._names).items():
                 cells = [(self.runs[function, name], lowest(function)) for function in self._floors]
-                shares = _racing.share_of_targets(cells, budgets)
+                shares = share_of_targets(cells, budgets)
                 ax.plot(budgets, shares, **look, drawstyle="steps-post")
                 ends.append(f"{name} {shares[-1]:.0%}")
             log_scale(ax, "x")
@@ -237,8 +204,8 @@ class Race:
             "race.csv": self._cells().to_csv(index=False, lineterminator="\n"),
             "race_runs.csv": every_run.to_csv(index=False, lineterminator="\n"),
             "race.tex": self.table().latex(),
-            "race_convergence.pdf": _file_content(self.convergence().figure, "pdf"),
-            "race_ecdf.pdf": _file_content(self.ecdf().figure, "pdf"),
+            "race_convergence.pdf": file_content(self.convergence().figure, "pdf"),
+            "race_ecdf.pdf": file_content(self.ecdf().figure, "pdf"),
         }
         make_folder(folder := Path(output_dir).expanduser())
         return write_files({folder / name: content for name, content in files.items()})

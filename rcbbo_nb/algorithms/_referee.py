@@ -1,60 +1,18 @@
 """Run a user's optimizer function under the same budget and records as the package's own."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from . import _checks
+from ._methods import OwnOptimizer
 from ._objective import Objective
-from .base import Algorithm
 from .box import Box
-from .names import resolve
 
 
 class _BudgetSpent(BaseException):
     """Not an Exception, so that an optimizer's own `except Exception` lets it through."""
-
-
-@dataclass(frozen=True)
-class OwnOptimizer:
-    """`function(func, bounds, max_nffes, rng, **settings)`; what it returns is ignored."""
-
-    function: Callable[..., Any]
-    settings: dict[str, Any]
-
-    def __post_init__(self) -> None:
-        if not _checks.accepts(self.function, None, None, None, None, **self.settings):
-            form = ", ".join(["func", "bounds", "max_nffes", "rng", *self.settings])
-            raise TypeError(f"The optimizer {self.name} must be a function of ({form}).")
-
-    @property
-    def name(self) -> str:
-        return _checks.name_of(self.function)
-
-
-Method = Algorithm | OwnOptimizer
-
-
-def choose_method(algorithm: Any, reading: str = "textbook", **settings: Any) -> Method:
-    if isinstance(algorithm, OwnOptimizer):
-        return algorithm
-    if callable(algorithm) and not isinstance(algorithm, Algorithm):
-        passed_on = {} if reading == "textbook" else {"reading": reading}
-        return OwnOptimizer(algorithm, settings | passed_on)
-    return resolve(algorithm, reading=reading, **settings)
-
-
-def checkpoints(method: Method, max_nffes: Any, dimension: int) -> range:
-    """The evaluation counts after which a run's best value is recorded."""
-    if isinstance(method, Algorithm):
-        size = method.pop_size
-        return range(size, size * _checks.generations_within(max_nffes, size, dimension) + 1, size)
-    budget = _checks.whole_number("max_nffes", max_nffes, 1, 100 * _checks.MAX_GENERATIONS)
-    stride = min(100, max(1, budget // 100))
-    return range(budget % stride or stride, budget + 1, stride)
 
 
 class Referee:
@@ -65,7 +23,7 @@ class Referee:
     ) -> None:
         self._optimizer, self._objective = optimizer, objective
         self._box, self._budget = box, budget
-        self._counts, self._bests = [0], [np.inf]
+        self._counts, self._bests = [0], [np.inf]  # when the best value improved, and to what
 
     def run(self, rng: np.random.Generator) -> None:
         function, settings = self._optimizer.function, self._optimizer.settings
@@ -78,6 +36,7 @@ class Referee:
             )
 
     def history(self, counts: range) -> np.ndarray:
+        """The best value after each of these numbers of evaluations."""
         asked = np.arange(counts.start, counts.stop, counts.step)
         return np.array(self._bests)[np.searchsorted(self._counts, asked, "right") - 1]
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from ..algorithms.optimize import minimize
-from .exercises import _NOT_ATTEMPTED, Feedback, _is_blank
+from ...algorithms.optimize import minimize
+from ._grading import NOT_ATTEMPTED, Feedback, is_blank
 
 Answer = Callable[..., Any]
 _UNLUCKY = 1e-6  # how rarely a right answer may fail one comparison
@@ -31,7 +31,7 @@ def judge(answer: Answer, trial: Callable[[Answer, np.random.Generator], None]) 
     try:
         trial(answer, np.random.default_rng(2010))
     except _BlankError:
-        return _NOT_ATTEMPTED
+        return NOT_ATTEMPTED
     except _WrongError as wrong:
         return Feedback("Not yet", str(wrong))
     return Feedback("Correct", "It behaves as it should. Compare with the solution below.")
@@ -44,7 +44,7 @@ def _call(answer: Answer, *args: Any, **keywords: Any) -> Any:
         raise
     except Exception as error:
         raise _WrongError(f"{answer.__name__} raised {type(error).__name__}: {error}") from None
-    if _is_blank(returned):
+    if is_blank(returned):
         raise _BlankError
     return returned
 

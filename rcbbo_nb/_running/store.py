@@ -5,26 +5,22 @@ import io
 import json
 import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ._files import write_whole
+from .files import write_whole
+from .results import Run
 
 FORMAT_VERSION = 1
-
-
-class Run(NamedTuple):
-    x: np.ndarray
-    history: np.ndarray
-    start: int | None = None  # a checksum of the first population; not saved
+DEFAULT_STORE = Path("rcbbo-output", "runs")
 
 
 class Shelf:
     """The folder of a store that holds the runs of one experiment, described by `key`."""
 
     def __init__(self, store: Path, key: dict[str, Any]) -> None:
-        self._key = json.dumps(key, sort_keys=True)
+        self._store, self._key = store, json.dumps(key, sort_keys=True)
         # A digest, not names: f03 and F03 would share a folder on Windows and macOS.
         digest = hashlib.sha256(self._key.encode()).hexdigest()[:20]
         self._folder = store / f"v{FORMAT_VERSION}" / digest
@@ -45,11 +41,8 @@ class Shelf:
             return None
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
-                if (saved["format"], saved["key"], saved["run"]) == (
-                    FORMAT_VERSION,
-                    self._key,
-                    run,
-                ):
+                label = saved["format"], saved["key"], saved["run"]
+                if label == (FORMAT_VERSION, self._key, run):
                     return Run(saved["x"], saved["history"])
             fault = "it holds another run"
         except Exception as error:  # zipfile, zlib and numpy each have their own kinds
@@ -65,7 +58,11 @@ class Shelf:
         )  # fmt: skip
         try:
             write_whole(self._path(run), content.getvalue())
-        except PermissionError:
+        except OSError as error:
             # On Windows another kernel may have saved this same run, and have it open.
             if not self._path(run).exists():
-                raise
+                warnings.warn(
+                    f"Cannot save runs in {self._store} ({error.strerror}). They go on, but an "
+                    "interruption would lose them. Choose another output_dir or store.",
+                    stacklevel=1,
+                )

@@ -10,11 +10,11 @@ import numpy as np
 from numpy import array
 from scipy.special import ndtr
 
-from .. import plain
-from ..algorithms.rates import mutation_rates
-from ..benchmarks import benchmark
-from ..experiments._racing import holm
-from .exercises import Case
+from ... import plain
+from ...algorithms.rates import mutation_rates
+from ...benchmarks import benchmark
+from ...experiments._rank_tests import holm
+from ._grading import Case
 
 Formula = Callable[..., Any]
 Rng = np.random.Generator
@@ -23,7 +23,7 @@ _RANDOM_CASES = 60
 CASES: dict[str, list[Case]] = {}
 
 
-def _exercise(
+def exercise(
     name: str,
     solution: Formula,
     first: tuple[Any, ...],
@@ -32,6 +32,12 @@ def _exercise(
     rtol: float = 1e-6,
     read: Formula = lambda returned: returned,
 ) -> None:
+    """Add an exercise's cases.
+
+    first: the arguments of the case to follow by hand; `draw` makes those of a random one.
+    mistakes: {hint: a wrong solution that earns it}.
+    read: puts a result in a form that can be compared.
+    """
     rng = np.random.default_rng(2010)
     CASES[name] = [
         Case(
@@ -45,7 +51,7 @@ def _exercise(
     ]
 
 
-def _whole(rng: Rng, low: int, high: int) -> int:
+def whole(rng: Rng, low: int, high: int) -> int:
     return int(rng.integers(low, high + 1))
 
 
@@ -54,7 +60,7 @@ def _real(rng: Rng, low: float, high: float) -> float:
 
 
 def _table(rng: Rng, columns: int = 4) -> np.ndarray:
-    return rng.uniform(-5, 5, (_whole(rng, 2, 6), _whole(rng, 1, columns))).round(2)
+    return rng.uniform(-5, 5, (whole(rng, 2, 6), whole(rng, 1, columns))).round(2)
 
 
 def _at_a_point(rng: Rng, *names: str) -> tuple[Any, ...]:
@@ -63,16 +69,16 @@ def _at_a_point(rng: Rng, *names: str) -> tuple[Any, ...]:
 
 # fmt: off
 # 00
-_exercise(
+exercise(
     "generations_paid_for", lambda budget, n: budget // n - 1,
-    (4000, 50), lambda r: (_whole(r, 300, 9000), _whole(r, 3, 300)),
+    (4000, 50), lambda r: (whole(r, 300, 9000), whole(r, 3, 300)),
     {
         "The first population costs NP evaluations too.": lambda b, n: b // n,
         "Only whole generations are run.": lambda b, n: b / n - 1,
         "Round down: a generation must be paid for in full.": lambda b, n: round(b / n) - 1,
     },
 )
-_exercise(
+exercise(
     "error_of", lambda f, x: f(x) - f.optimum,
     (benchmark("f18"), array([0.0, 0])), lambda r: _at_a_point(r, "f01", "f08", "f16", "f18"),
     {
@@ -82,27 +88,19 @@ _exercise(
 )
 
 # 01
-_SWAPPED = "Those are swapped: the best habitat has most species, so it takes least."
-_FROM_ONE = "Ranks start at 1, so the best habitat has NP - 1 species."
-_exercise(
-    "rates", plain.rates, (4,), lambda r: (_whole(r, 2, 200),),
+SWAPPED = "Those are swapped: the best habitat has most species, so it takes least."
+FROM_ONE = "Ranks start at 1, so the best habitat has NP - 1 species."
+exercise(
+    "rates", plain.rates, (4,), lambda r: (whole(r, 2, 200),),
     {
-        _SWAPPED: lambda n: plain.rates(n)[::-1],
-        _FROM_ONE: lambda n: (np.arange(n) / n, 1 - np.arange(n) / n),
+        SWAPPED: lambda n: plain.rates(n)[::-1],
+        FROM_ONE: lambda n: (np.arange(n) / n, 1 - np.arange(n) / n),
         "Put the best habitat first.": lambda n: np.flip(plain.rates(n), axis=1),
     },
 )
-_exercise(
-    "rates_of_rank", lambda rank, n: (rank / n, 1 - rank / n),
-    (1, 10), lambda r: (_whole(r, 1, 10), _whole(r, 10, 99)),
-    {
-        _SWAPPED: lambda rank, n: (1 - rank / n, rank / n),
-        _FROM_ONE: lambda rank, n: ((rank - 1) / n, 1 - (rank - 1) / n),
-    },
-)
-_exercise(
+exercise(
     "expected_mutations", lambda n, d, m: d * mutation_rates(n, m).sum(),
-    (4, 10, 0.1), lambda r: (_whole(r, 2, 99), _whole(r, 2, 40), _real(r, 0.01, 1)),
+    (4, 10, 0.1), lambda r: (whole(r, 2, 99), whole(r, 2, 40), _real(r, 0.01, 1)),
     {
         "That is for one variable; each habitat has D of them.":
             lambda n, d, m: mutation_rates(n, m).sum(),
@@ -113,11 +111,11 @@ _exercise(
 
 # 02
 def _wheel(rng: Rng) -> tuple[Any, ...]:
-    mu = np.append(rng.integers(0, 5, _whole(rng, 2, 6)), 1.0)
-    return rng.permutation(mu), _whole(rng, 0, 999) / 1000 + 0.00043  # never on an edge
+    mu = np.append(rng.integers(0, 5, whole(rng, 2, 6)), 1.0)
+    return rng.permutation(mu), whole(rng, 0, 999) / 1000 + 0.00043  # never on an edge
 
 
-_exercise(
+exercise(
     "spin", lambda mu, u: np.searchsorted(np.cumsum(mu) / mu.sum(), u, "right"),
     (array([3.0, 2, 1, 0]), 0.6), _wheel,
     {
@@ -132,7 +130,7 @@ def _ranked_on_sphere(points: np.ndarray) -> np.ndarray:
     return plain.best_first(points, (points**2).sum(axis=1))[0]
 
 
-_exercise(
+exercise(
     "best_reachable", lambda x: (_ranked_on_sphere(x)[:-1] ** 2).min(axis=0).sum(),
     (array([[1.0, 3], [-3, 2], [0, 9]]),), lambda r: (_ranked_on_sphere(_table(r)),),
     {
@@ -144,7 +142,7 @@ _exercise(
 )
 
 # 03
-_exercise(
+exercise(
     "chance_of_improving", lambda d, sigma: ndtr(2 * d / sigma) - 0.5,
     (1.0, 2.0), lambda r: (_real(r, 0.05, 3), _real(r, 0.2, 5)),
     {
@@ -154,7 +152,7 @@ _exercise(
     },
     1e-4,
 )
-_exercise(
+exercise(
     "break_even_width", lambda sigma: sigma * np.sqrt(2 * np.pi),
     (1.0,), lambda r: (_real(r, 0.1, 20),),
     {
@@ -166,7 +164,7 @@ _exercise(
 )
 
 # 04
-_exercise(
+exercise(
     "cauchy_tail", lambda x, t: 2 / np.pi * np.arctan(t / x),
     (1.0, 1.0), lambda r: (_real(r, 0.1, 30), _real(r, 0.1, 5)),
     {
@@ -182,35 +180,31 @@ def _mirror(x: Any, low: Any, high: Any) -> Any:
     return np.where(x < low, 2 * low - x, np.where(x > high, 2 * high - x, x))
 
 
-def _strays(rng: Rng) -> tuple[Any, ...]:
+def strays(rng: Rng) -> tuple[Any, ...]:
     x = _table(rng)
     low, width = rng.integers([[-9], [1]], 9, (2, x.shape[1])).astype(float)
     return (low + width * x * 10 ** rng.uniform(-1, 1.5)).round(2), low, low + width
 
 
 _KEEP_GOING = "A reflection can overshoot the other wall, again and again. Keep going."
-_NOT_MIRRORED: dict[str, Formula] = {
+NOT_MIRRORED: dict[str, Formula] = {
     "That clips to the wall; mirror in it instead.": np.clip,
     "That wraps around; mirror instead.": lambda x, low, high: low + (x - low) % (high - low),
     _KEEP_GOING: _mirror,
     "Two passes are not always enough. Keep going until inside.":
         lambda x, low, high: _mirror(_mirror(x, low, high), low, high),
 }
-_exercise(
-    "reflect", plain.reflect, (array([[4.0], [12], [37]]), array([0.0]), array([10.0])), _strays,
-    _NOT_MIRRORED,
-)
-_exercise(
-    "reflect_until_inside", lambda *args: float(plain.reflect(*args)),
-    (12.0, 0.0, 10.0), lambda r: tuple(float(part.flat[0]) for part in _strays(r)), _NOT_MIRRORED,
+exercise(
+    "reflect", plain.reflect, (array([[4.0], [12], [37]]), array([0.0]), array([10.0])), strays,
+    NOT_MIRRORED,
 )
 
 
 # 05
-def _two_generations(rng: Rng) -> tuple[Any, ...]:
-    children, parents = rng.integers(-9, 10, (2, n := _whole(rng, 3, 7), 2)).astype(float)
+def two_generations(rng: Rng) -> tuple[Any, ...]:
+    children, parents = rng.integers(-9, 10, (2, n := whole(rng, 3, 7), 2)).astype(float)
     costs, parent_costs = np.sort(rng.choice(99, (2, n), replace=False)).astype(float)
-    return children, costs, parents, parent_costs, _whole(rng, 0, n - 1)
+    return children, costs, parents, parent_costs, whole(rng, 0, n - 1)
 
 
 def _rows_with_costs(returned: Any) -> np.ndarray:
@@ -233,23 +227,23 @@ def _best_of_both(*generations: Any) -> Any:
     return [part[: len(costs)] for part in both]
 
 
-_ONLY_ELITES = "That keeps the best of both generations; only the elites may return."
-_exercise(
+ONLY_ELITES = "That keeps the best of both generations; only the elites may return."
+exercise(
     "elitism", plain.elitism,
     (array([[2.0], [3], [4]]), array([2.0, 3, 4]), array([[1.0], [5], [6]]), array([1.0, 5, 6]), 1),
-    _two_generations,
+    two_generations,
     {
         "The elites must bring their own costs along.":
             _with_old_costs,
         "That replaces the best children; the worst are at the end.":
             _best_replaced,
-        _ONLY_ELITES: _best_of_both,
+        ONLY_ELITES: _best_of_both,
     },
     read=_rows_with_costs,
 )
-_exercise(
+exercise(
     "scale_of_sum", lambda n, alpha: n ** (1 / alpha),
-    (16, 2.0), lambda r: (_whole(r, 2, 99), _real(r, 0.5, 2)),
+    (16, 2.0), lambda r: (whole(r, 2, 99), _real(r, 0.5, 2)),
     {
         "The exponent is 1 / alpha.": lambda n, alpha: n**alpha,
         "That is gamma; take its alpha-th root.": lambda n, alpha: n,
@@ -262,7 +256,7 @@ def _slope(lengths: np.ndarray, near: float, far: float) -> Any:
     return np.log((lengths > far).sum() / (lengths > near).sum()) / np.log(far / near)
 
 
-_exercise(
+exercise(
     "tail_exponent", lambda steps, near, far: -_slope(np.abs(steps), near, far),
     (array([2.0, -3, 5, 20, -0.5]), 1.0, 10.0),
     lambda r: (np.append(r.standard_cauchy(99), 50), _real(r, 1, 3), _real(r, 5, 20)),
@@ -271,35 +265,6 @@ _exercise(
         "Count steps in either direction.": lambda s, a, b: -_slope(s, a, b),
     },
     1e-4,
-)
-
-
-# 06
-def _costs_only(rng: Rng) -> tuple[Any, ...]:
-    _, costs, _, parent_costs, elites = _two_generations(rng)
-    return rng.permutation(costs), parent_costs, elites
-
-
-_exercise(
-    "keep_elites", lambda c, p, n: np.sort([*np.sort(c)[: len(c) - n], *p[:n]]),
-    (array([9.0, 2, 5, 7]), array([1.0, 3, 4, 8]), 2), _costs_only,
-    {
-        "Sort the children first, so that the worst are replaced.":
-            lambda c, p, n: np.sort([*c[: len(c) - n], *p[:n]]),
-        _ONLY_ELITES: lambda c, p, n: np.sort([*c, *p])[: len(c)],
-    },
-)
-_exercise(
-    "count_duplicates", lambda x: len(x) - len(np.unique(x, axis=0)),
-    (array([[1.0, 5], [1, 6], [2, 7], [1, 5]]),),
-    lambda r: (r.integers(0, 2, (_whole(r, 3, 9), _whole(r, 1, 3))).astype(float),),
-    {
-        "That is the number of distinct rows.": lambda x: len(np.unique(x, axis=0)),
-        "Compare with every earlier row, not only the first.":
-            lambda x: (x[1:] == x[0]).all(axis=1).sum(),
-        "Count the later copies, not the first.":
-            lambda x: ((x[:, None] == x).all(axis=2).sum(axis=1) > 1).sum(),
-    },
 )
 
 
@@ -312,14 +277,14 @@ def _interaction(f: Formula, x: np.ndarray, h: float) -> Any:
     return f(x + h) - f(x + array([h, 0])) - f(x + array([0, h])) + f(x)
 
 
-_exercise(
+exercise(
     "my_rastrigin", _rastrigin, (array([[0.0, 0], [1, 2], [0.5, 0]]),), lambda r: (_table(r),),
     {
         "Add 10 for every variable, not once.": lambda x: _rastrigin(x) - 10 * (x.shape[1] - 1),
         "Sum along axis=1, to get one value a row.": lambda x: _rastrigin(x).sum(),
     },
 )
-_exercise(
+exercise(
     "interaction", _interaction,
     (benchmark("f03", 2), array([1.0, 2]), 0.5),
     lambda r: (*_at_a_point(r, "f01", "f03", "f10", "f16"), _real(r, 0.1, 1)),
@@ -339,10 +304,10 @@ def _passes(p: np.ndarray, level: float) -> np.ndarray:
     return p <= level / (len(p) - p.argsort().argsort())
 
 
-_exercise(
+exercise(
     "paired_t", lambda a, b: _t(a - b),
     (array([3.0, 5, 10]), array([2.0, 3, 7])),
-    lambda r: tuple(r.uniform(0, 9, (2, _whole(r, 3, 9))).round(2)),
+    lambda r: tuple(r.uniform(0, 9, (2, whole(r, 3, 9))).round(2)),
     {
         "Use the sample deviation, ddof=1.": lambda a, b: _t(a - b, 0),
         "Divide the deviation by sqrt(n) to get the standard error.":
@@ -350,10 +315,10 @@ _exercise(
     },
     1e-5,
 )
-_exercise(
+exercise(
     "holm", lambda p, level: holm(p) <= level,
     (array([0.04, 0.01, 0.02]), 0.05),
-    lambda r: (r.uniform(0, 0.06, _whole(r, 2, 6)), _real(r, 0.03, 0.1)),
+    lambda r: (r.uniform(0, 0.06, whole(r, 2, 6)), _real(r, 0.03, 0.1)),
     {
         "That is Bonferroni; Holm's divisor falls by one at each step.":
             lambda p, level: p <= level / len(p),
@@ -363,19 +328,19 @@ _exercise(
 )
 
 # 09
-_exercise(
+exercise(
     "expected_wins", lambda rank, n, q: q * (n - rank + 1) / n,
-    (1, 20, 10), lambda r: (_whole(r, 1, 8), _whole(r, 8, 99), _whole(r, 1, 20)),
+    (1, 20, 10), lambda r: (whole(r, 1, 8), whole(r, 8, 99), whole(r, 1, 20)),
     {"Meeting yourself is a tie, and a tie counts as a win.": lambda k, n, q: q * (n - k) / n},
 )
-_exercise(
+exercise(
     "floor_for", lambda error, d: np.sqrt(error / d),
-    (3e-5, 30), lambda r: (10.0 ** -_whole(r, 0, 8), _whole(r, 2, 50)),
+    (3e-5, 30), lambda r: (10.0 ** -whole(r, 0, 8), whole(r, 2, 50)),
     {"The error goes with the floor squared.": lambda error, d: error / d},
 )
 
 # 10
-_exercise(
+exercise(
     "penalized", lambda value, g, w: value + w * (np.maximum(g, 0) ** 2).sum(),
     (2.0, array([0.5, -3]), 100.0), lambda r: (_real(r, -9, 9), _table(r)[:, 0], _real(r, 1, 99)),
     {
@@ -385,7 +350,7 @@ _exercise(
             lambda v, g, w: v + w * np.maximum(g, 0).sum() ** 2,
     },
 )
-_exercise(
+exercise(
     "steps_for", lambda bounds, share: share * np.ptp(bounds, axis=1),
     ([(0, 0.001), (-5e5, 5e5)], 0.01),
     lambda r: ([(x, x + _real(r, 1, 99)) for x in _table(r)[:, 0].tolist()], _real(r, 0.01, 0.5)),
@@ -398,18 +363,18 @@ def _around(text: str, digits: float) -> np.ndarray:
     return float(text) + array([-digits, digits]) * 10.0 ** -len(text.partition(".")[2])
 
 
-_exercise(
+exercise(
     "printed_interval", lambda text: _around(text, 0.5),
-    ("-1.03",), lambda r: (f"{_real(r, -9, 9):.{_whole(r, 1, 4)}f}",),
+    ("-1.03",), lambda r: (f"{_real(r, -9, 9):.{whole(r, 1, 4)}f}",),
     {
         "Rounding moves a number by at most half a digit.": lambda text: _around(text, 1),
         "A trailing zero is a digit; count in the text.": lambda t: _around(str(float(t)), 0.5),
     },
     1e-9,
 )
-_exercise(
+exercise(
     "literal_share", lambda copies, d: 1 - (1 - 1 / d) ** copies,
-    (30, 30), lambda r: (_whole(r, 1, 60), _whole(r, 2, 40)),
+    (30, 30), lambda r: (whole(r, 1, 60), whole(r, 2, 40)),
     {
         "Two copies may land on the same variable.": lambda copies, d: copies / d,
         "That is the share left untouched.": lambda copies, d: (1 - 1 / d) ** copies,
@@ -418,10 +383,10 @@ _exercise(
 )
 
 # 15
-_exercise(
+exercise(
     "a12", lambda a, b: (np.sign(b - a[:, None]).mean() + 1) / 2,
     (array([1.0, 3]), array([2.0, 3, 4])),
-    lambda r: tuple(r.integers(0, 6, _whole(r, 2, 7)).astype(float) for _ in range(2)),
+    lambda r: tuple(r.integers(0, 6, whole(r, 2, 7)).astype(float) for _ in range(2)),
     {
         "A tie counts as half.": lambda a, b: (a[:, None] < b).mean(),
         "Lower is better.": lambda a, b: (np.sign(a[:, None] - b).mean() + 1) / 2,

@@ -1,0 +1,55 @@
+"""Who beat the baseline, and how many targets each contender reached."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ..experiments._rank_tests import a12, holm, mann_whitney_p, wilcoxon_p
+from ..experiments.runs import Runs
+from .plan import Key
+
+_TESTS = {"Wilcoxon": wilcoxon_p, "Mann-Whitney": mann_whitney_p}
+LEVEL = 0.05
+SOLVED = 1e-8  # on a benchmark, smaller errors count as equal, as in COCO and CEC
+TARGETS = np.geomspace(100, SOLVED, 51)  # COCO's
+
+
+def against(
+    baseline: str, scores: dict[Key, np.ndarray], starts: dict[Key, list[int | None]]
+) -> pd.DataFrame:
+    """Test every other cell against the baseline's on the same problem."""
+    rows = []
+    for (problem, name), ours in scores.items():
+        if name != baseline:
+            theirs, start = scores[problem, baseline], starts[problem, name]
+            paired = None not in start and start == starts[problem, baseline]
+            lower = a12(ours, theirs)
+            ahead = lower - 0.5  # above 0 if the test, should it find a gap, favours this contender
+            if paired and (differ := ours != theirs).any():  # Wilcoxon weighs each pair by its rank
+                gaps = theirs[differ] - ours[differ]
+                ahead = np.sign(gaps) @ stats.rankdata(np.abs(gaps))
+            test = "Wilcoxon" if paired else "Mann-Whitney"
+            rows.append((problem, name, test, _TESTS[test](ours, theirs), lower, ahead))
+    frame = pd.DataFrame(rows, columns=["function", "contender", "test", "p", "A12", "ahead"])
+    frame.insert(4, "p_holm", holm(frame["p"].to_numpy()))
+    outcome = np.where(frame.pop("ahead") > 0, "win", "loss")
+    return frame.assign(outcome=np.where(frame["p_holm"] < LEVEL, outcome, "tie"))
+
+
+def undecidable(comparisons: pd.DataFrame, runs: int) -> list[str]:
+    """The contenders whose runs are too few to be sure of a mark even if every run won."""
+    better, worse = np.arange(runs, dtype=float), runs + 2.0 * np.arange(runs)
+    best = {name: test(better, worse) for name, test in _TESTS.items()}
+    hopeless = comparisons["test"].map(best) * len(comparisons) >= LEVEL
+    return list(comparisons["contender"][hopeless].unique())
+
+
+def share_of_targets(cells: list[tuple[Runs, float]], budgets: np.ndarray) -> np.ndarray:
+    """The share of (problem, run, target) reached within each budget, in evaluations / D."""
+    shares = []
+    for runs, lowest in cells:
+        with np.errstate(invalid="ignore"):  # nobody may have found a finite value
+            reached = len(TARGETS) - TARGETS[::-1].searchsorted(runs.curves - lowest)
+        spent = runs.nfev.searchsorted(budgets * runs.x.shape[1] * (1 + 1e-9), "right")
+        shares.append(np.append(0, reached.mean(axis=0))[spent] / len(TARGETS))
+    return np.asarray(np.mean(shares, axis=0))

@@ -1,0 +1,151 @@
+"""A job is one experiment: a method on a problem, with a budget and a seed."""
+
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..algorithms import REVISION, _checks
+from ..algorithms._methods import Method, checkpoints
+from ..algorithms._objective import objective_for
+from ..algorithms._search import Callback, search
+from ..algorithms.base import Algorithm
+from ..algorithms.box import Box, as_box
+from ..algorithms.names import ALGORITHMS
+from ..benchmarks import Benchmark, benchmark
+from .results import Run, Runs
+
+_PROBE_GENERATIONS = 10
+# Any other setting enters a key only when it is changed, so that older saved runs are found.
+_ALWAYS_IN_KEY = {
+    "pop_size", "m_max", "max_immigration", "max_emigration", "mutation", "step_scale",
+    "levy_alpha", "migration_rule", "mutation_rule", "elites", "duplicates", "opponents",
+    "initial_step", "step_floor", "step_cap", "migration", "redraw_rate", "learning_rate",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that decides a run, except its number."""
+
+    func: Callable[..., Any]
+    bounds: np.ndarray
+    algorithm: Method
+    max_nffes: int
+    seed: int
+    args: Any = ()
+    vectorized: bool = False
+    optimum: float | None = None
+
+    @property
+    def has_our_function(self) -> bool:
+        """Whether `func` is one of the 27 benchmarks itself, and no lookalike."""
+        with suppress(ValueError):
+            if isinstance(f := self.func, Benchmark):
+                return f is benchmark(f.name, f.dimension, variant=f.variant)
+        return False
+
+    @property
+    def has_our_algorithm(self) -> bool:
+        """Whether the algorithm holds none of the user's code, not even through a subclass."""
+        known = type(self.algorithm) in map(type, ALGORITHMS.values())
+        return known and not any(map(callable, vars(self.algorithm).values()))
+
+    @property
+    def is_ours(self) -> bool:
+        return self.has_our_function and self.has_our_algorithm
+
+    @property
+    def suspects(self) -> str:
+        """The names of the user's functions, for a message."""
+        parts = [self.func, *vars(self.algorithm).values()]
+        own = [part for part in parts if callable(part) and not isinstance(part, Benchmark)]
+        return " or ".join(map(_checks.name_of, own)) or "the experiment"
+
+    @property
+    def checkpoints(self) -> range:
+        return checkpoints(self.algorithm, self.max_nffes, len(self.bounds))
+
+    def generator(self, number: int) -> np.random.Generator:
+        # The algorithm is not in the seed, so all algorithms start run k from the same points.
+        name = self.func.name if isinstance(self.func, Benchmark) else ""
+        seed = np.random.SeedSequence(self.seed, spawn_key=(zlib.crc32(name.encode()), number))
+        return np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest generator
+
+    def run(self, number: int, callback: Callback | None = None, keep_total: bool = False) -> Run:
+        rng, box = self.generator(number), Box(*self.bounds.T.copy())
+        objective = objective_for(self.func, self.args, self.vectorized, box, rng)
+        objective.keeps_total = keep_total
+        result = search(objective, box, self.algorithm, self.max_nffes, rng, callback)
+        return Run(result.x, result.history, objective.start, objective.total)
+
+    def gather(self, runs: list[Run]) -> Runs:
+        points, curves = np.array([run.x for run in runs]), np.array([run.history for run in runs])
+        return Runs(points, curves, np.array(self.checkpoints), self.optimum)
+
+    def starts(self, runs: list[Run]) -> list[int | None]:
+        """A checksum of each run's first population. A saved run lacks it, so it is drawn again."""
+        if self.is_ours:
+            only_the_first = replace(self, max_nffes=self.checkpoints[0])
+            runs = [only_the_first.run(number) for number in range(len(runs))]
+        return [run.start for run in runs]
+
+    def key(self) -> dict[str, Any]:
+        """What must be equal for a saved run to stand in for a new one."""
+        assert isinstance(self.func, Benchmark) and isinstance(self.algorithm, Algorithm)
+        # A short real run notices most edits to the package, and changes to NumPy's generator.
+        totals: list[float] = []
+        probe = replace(self, max_nffes=_PROBE_GENERATIONS * self.algorithm.pop_size)
+        probe.run(0, lambda state: totals.append(state.population_costs.sum()))
+        settings = {
+            field.name: getattr(self.algorithm, field.name)
+            for field in fields(self.algorithm)
+            if field.name in _ALWAYS_IN_KEY or getattr(self.algorithm, field.name) != field.default
+        }
+        variant = {} if self.func.variant == "textbook" else {"variant": self.func.variant}
+        return variant | {
+            "function": self.func.name,
+            "bounds": self.bounds.tolist(),
+            "algorithm": type(self.algorithm).__name__,
+            "settings": settings,
+            "max_nffes": self.max_nffes,
+            "seed": self.seed,
+            "revision": REVISION,
+            "probe": [f"{total:.6e}" for total in totals],
+        }
+
+
+def make_job(
+    func: Any,
+    method: Method,
+    seed: int,
+    bounds: Any = None,
+    optimum: float | None = None,
+    args: Any = (),
+    vectorized: bool = False,
+    max_nffes: float | None = None,
+) -> Job:
+    """Check a problem's description, and return its job."""
+    if not callable(func):
+        raise TypeError(f"func must be a function or a benchmark's name, not {func!r:.60}.")
+    bounds = getattr(func, "bounds", None) if bounds is None else bounds
+    if bounds is None:
+        raise TypeError("Your own function needs bounds, such as bounds=[(-5, 5)] * 3.")
+    budget = 150_000
+    if isinstance(func, Benchmark):
+        optimum, budget = func.optimum if optimum is None else optimum, func.max_nffes
+    if optimum is not None:
+        optimum = _checks.number_within("optimum", optimum, -1e308, 1e308)
+    return Job(
+        func,
+        np.column_stack(as_box(bounds)),
+        method,
+        _checks.whole_number("max_nffes", budget if max_nffes is None else max_nffes, 1),
+        _checks.whole_number("seed", seed, 0),
+        args,
+        vectorized,
+        optimum,
+    )

@@ -1,0 +1,43 @@
+"""Operators that only a changed setting uses: blending, and the rules of the authors' program."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .base import Generation
+from .box import Box
+from .mutation import set_sites
+
+
+def blended(own: np.ndarray, migrated: np.ndarray, alpha: float) -> np.ndarray:
+    """alpha of a variable's own value, and the rest from its source."""
+    mixed = migrated + alpha * (own - migrated)
+    return mixed.clip(np.minimum(own, migrated), np.maximum(own, migrated))  # against rounding
+
+
+def step_or_redraw(
+    points: np.ndarray, sites: np.ndarray, steps: np.ndarray, box: Box, rng: np.random.Generator
+) -> np.ndarray:
+    """As `step_sites`, but a variable that leaves the box is redrawn uniformly."""
+    columns = sites % box.dimension
+    moved = points.ravel()[sites] + steps
+    [outside] = (~((box.low[columns] <= moved) & (moved <= box.high[columns]))).nonzero()
+    if len(outside):
+        moved[outside] = box.redraw(columns[outside], rng)
+    return set_sites(points, sites, moved)
+
+
+def replace_chosen(
+    points: np.ndarray, costs: np.ndarray, previous: Generation, chosen: Iterable[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Put the best of `previous` in the `chosen` rows, sparing any row that is better."""
+    points, costs = points.copy(), costs.copy()
+    for elite, row in enumerate(chosen):
+        if previous.costs[elite] <= costs[row]:
+            points[row], costs[row] = previous.points[elite], previous.costs[elite]
+    return points, costs
+
+
+def ranking(costs: np.ndarray, tiebreak: np.ndarray | None) -> np.ndarray:
+    """The rows from best to worst. Equal costs keep their order, or go by `tiebreak`."""
+    return costs.argsort(kind="stable") if tiebreak is None else np.lexsort((tiebreak, costs))

@@ -1,0 +1,39 @@
+"""Drawing that several modules share."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context, rcParams, rcParamsDefault
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .style import DPI, RC
+
+_NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "timezone", "date.epoch")
+_WHOLE_STYLE: Any = {k: v for k, v in rcParamsDefault.items() if not k.startswith(_NOT_STYLE)} | RC
+
+
+@contextmanager
+def our_style() -> Iterator[None]:
+    """Every setting is ours, so that a reader's own style cannot reach our pictures."""
+    with rc_context():
+        # Checking all the settings would take longer than drawing a panel.
+        rcParams.update({k: v for k, v in _WHOLE_STYLE.items() if rcParams[k] != v})
+        yield
+
+
+def rank_axis(ax: Axes, pop_size: int) -> np.ndarray:
+    """Label an x axis that stays still as NP changes, and return each rank's place on it."""
+    ax.set_xticks([0, 0.5, 1], ["best", "middle", "worst"])
+    ax.set(xlabel="rank", xlim=(-0.07, 1.07))
+    return np.linspace(0, 1, pop_size)
+
+
+def file_content(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    with our_style():
+        figure.savefig(content, format=kind or "png", dpi=2 * DPI)
+    return content.getvalue()
