@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 import nbformat
+from draw_diagrams import attach_diagrams
 from nbclient import NotebookClient
 
 from rcbbo_nb._jupyter import EDITION, drop_widget_views
@@ -28,6 +29,7 @@ def refresh(path: Path) -> None:
         extra_arguments=["--IPKernelApp.log_level=ERROR"],
     ).execute(cwd=str(path.parent))
     drop_widget_views(notebook)
+    attach_diagrams(notebook)
     notebook.metadata = {
         "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},

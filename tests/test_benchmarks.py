@@ -147,3 +147,11 @@ def test_f07_noise_is_uniform_and_seeded():
 def test_bad_requests_say_what_is_allowed(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_boxes_and_budgets_of_f01_to_f13_are_those_of_table_1_and_section_5_1():
+    halves = [100, 10, 100, 100, 30, 100, 1.28, 500, 5.12, 32, 600, 50, 50]
+    thousands = [150, 200, 500, 500, 500, 150, 300, 300, 300, 150, 200, 150, 150]
+    for number, (half, budget) in enumerate(zip(halves, thousands, strict=True), 1):
+        f = benchmark(f"f{number:02}")
+        assert (f.bounds.tolist(), f.max_nffes) == ([[-half, half]] * 30, 1000 * budget)

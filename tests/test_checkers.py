@@ -1,18 +1,24 @@
 """Wrong answers fail, with a hint only if it fits; right ones pass, however they are written."""
 
 import inspect
+import linecache
+import re
+import sys
+import time
 
 import numpy as np
 import pytest
 
 from rcbbo_nb import plain
 from rcbbo_nb.teaching import check
+from rcbbo_nb.teaching.exercises import _calling
 
 
 def answer(source):
-    """The one function that `source` defines, with plain.py's beside it."""
-    names = dict(vars(plain))
-    exec(source, names)
+    """The first function that `source` defines, with plain.py's beside it, as in a notebook."""
+    names, file = dict(vars(plain)), f"cell-{hash(source)}"
+    linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
+    exec(compile(source, file, "exec"), names)
     return names[source.split("(")[0].split()[-1]]
 
 
@@ -35,6 +41,7 @@ MIRROR = "    x = 2 * low - x if x < low else 2 * high - x if x > high else x\n"
         ("def best_reachable(p): return (p**2).min(axis=0).sum()", "never gives"),
         ("def generations_paid_for(b, n): return 80", None),  # like a known slip, in one case
         ("def scale_of_sum(n, alpha): return 16", None),
+        ("def scale_of_sum(n, alpha): return 1.00001 * n ** (1 / alpha)", "4.00004 should be 4"),
     ],
 )
 def test_a_wrong_formula(source, hint):
@@ -52,9 +59,53 @@ def test_a_wrong_formula(source, hint):
         ("migrate", " < lam", " > lam", "below lambda"),
         ("migrate", "mu / mu.sum()", "lam / lam.sum()", "should be near"),
         ("mutate", "rng.random(population.shape)", "rng.random(population.shape[1])", "share"),
+        ("migrate", "rng.random(", "np.random.default_rng(1).random(", "only from the rng"),
+        ("migrate", "rng.choice(", "np.random.default_rng(1).choice(", "only from the rng"),
+        (
+            "migrate",
+            "    immigrates =",
+            "    rng = np.random\n    immigrates =",
+            "only from the rng",
+        ),
+        ("mutate", "rng.random(", "np.random.default_rng(1).random(", "only from the rng"),
+        ("mutate", "step(rng,", "step(np.random.default_rng(1),", "only from the rng"),
+        (
+            "clear_duplicates",
+            "    for i",
+            "    rng = np.random.default_rng(1)\n    for i",
+            "only from",
+        ),
+        (
+            "rcbbo",
+            "    lam, mu =",
+            "    rng = np.random.default_rng(1)\n    lam, mu =",
+            "only from",
+        ),
+        (
+            "rates",
+            "return 1 - species / pop_size,",
+            "return list(1 - species / pop_size),",
+            "a list",
+        ),
+        ("rates", ", species / pop_size", ", species / pop_size - 1e-16", "lesson 6's loop raised"),
+        ("reflect", "return x", "return x.tolist()", "lesson 6 needs NumPy arrays"),
+        (
+            "elitism",
+            "return population,",
+            "return list(population),",
+            "lesson 6 needs NumPy arrays",
+        ),
+        (
+            "elitism",
+            "    return pop",
+            "    children[0] = children[-1]\n    return pop",
+            "Use a copy",
+        ),
+        ("mutate", "return mutated", "return mutated.tolist()", "not the list"),
+        ("mutate", "return mutated", "print(mutated)", "does not return it"),
         ("mutate", "mutates.sum()", "1", "its own"),
         ("mutate", "m[:, None]", "m.max()", "shares of variables"),
-        ("elitism", "[:kept]", "[:-elites]", "should give"),
+        ("elitism", "[:kept]", "[:-elites]", "keeps nothing"),
         ("clear_duplicates", "rng.integers(len(habitat))", "0", "at random"),
         ("clear_duplicates", "low[j], high[j]", "low[0], high[0]", "own bounds"),
         ("clear_duplicates", "seen.add(tuple(habitat))", "seen = {tuple(habitat)}", "left as"),
@@ -101,3 +152,108 @@ def test_a_checker_reports_crashes_and_wrong_shapes():
     assert "array of shape" in check(answer("def mutate(*_): return 3")).message
     with pytest.raises(ValueError, match="without calling"):
         check(3)
+
+
+LOOPS = """def migrate(population, lam, mu, rng):
+    new, wheel = population.copy(), np.cumsum(mu) / mu.sum()
+    for i in range(len(new)):
+        for j in range(new.shape[1]):
+            if rng.random() < lam[i]:
+                new[i, j] = population[wheel.searchsorted(rng.random()), j]
+    return new
+"""
+
+
+def test_reading_from_the_new_population_is_named_with_evidence_that_differs():
+    message = check(answer(LOOPS.replace("= population[", "= new["))).message
+    seen, wanted = map(float, re.findall(r"([\d.]+)%", message))
+    assert "read from the new population" in message and abs(seen - wanted) > 3
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        LOOPS.replace("    return", " " * 8 + "return"),
+        LOOPS.replace("    return", " " * 12 + "return"),
+        LOOPS.replace("    return", " " * 16 + "return"),
+        inspect.getsource(plain.clear_duplicates).replace("    return", " " * 8 + "return"),
+        inspect.getsource(plain.reflect).replace("    return", " " * 8 + "return"),
+        inspect.getsource(plain.rcbbo).replace("    return best,", " " * 8 + "return best,"),
+    ],
+)
+def test_a_return_inside_the_loop_is_named(source):
+    assert re.search(r"return.*indented into a loop", check(answer(source)).message)
+
+
+def test_a_crash_shows_the_students_own_lines():
+    source = "def spin(mu, u):\n    return share(mu)\ndef share(mu):\n    return np.sum(mu, 7)"
+    feedback = check(answer(source))
+    assert feedback.message.splitlines()[1:] == [
+        "In spin, line 2:  return share(mu)",
+        "In share, line 4:  return np.sum(mu, 7)",
+    ]
+    assert "<code>In share, line 4:" in feedback._repr_html_()
+    assert "line 6:  new[j, i] =" in check(answer(LOOPS.replace("[i, j]", "[j, i]"))).message
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def reflect(x, low, high):\n    while np.any((x <= low) | (x < 99)): x = x * 1",
+        "def reflect(x, *_):\n    while True:\n        try: x + 1\n        except Exception: pass",
+        "def spin(mu, u):\n    while True: pass",
+        "def mutate(x, *_):\n    return reflect(x, 1, 0)",
+        "def holm(p, level):\n    while True: print(p)",
+    ],
+)
+def test_an_endless_loop_is_stopped_and_located(source, monkeypatch):
+    monkeypatch.setattr(_calling, "SECONDS", 0.3)
+    tracer, feedback = sys.gettrace(), check(answer(source))
+    assert feedback.status == "Not yet" and re.search(
+        r"stopped.*\nIn \w+, line \d", feedback.message
+    )
+    assert sys.gettrace() is tracer
+
+
+def test_the_time_limit_is_for_each_call(monkeypatch):
+    def floor_for(error, dimension):
+        time.sleep(0.025)  # 61 cases take half as long again as the limit
+        return (error / dimension) ** 0.5
+
+    monkeypatch.setattr(_calling, "SECONDS", 1)
+    assert check(floor_for)
+
+
+def test_elitism_is_shown_as_it_was_returned():
+    message = check(edited("elitism", "parent_costs[:elites]", "costs[kept:]")).message
+    assert (
+        "gave ([[2], [3], [1]], [2, 3, 4]), but should give ([[2], [3], [1]], [2, 3, 1])" in message
+    )
+
+
+@pytest.mark.parametrize("name", ["spin", "migrate"])
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        ("return ...", "Not attempted"),
+        ("pass", "Not attempted"),
+        ("return ..., ...", "Not attempted"),
+        ("len(args)", "Not yet"),
+        ("return print(1)", "Not yet"),
+    ],
+)
+def test_a_stub_is_told_from_a_missing_return_and_neither_is_true(name, body, status):
+    feedback = check(answer(f"def {name}(*args): {body}"))
+    assert feedback.status == status and not feedback
+    assert ("returned None" in feedback.message) == (status == "Not yet")
+
+
+def test_only_the_first_prints_are_shown(capsys):
+    assert check(answer(LOOPS.replace("            if", "            print(i, j)\n            if")))
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[:2] == ["0 0", "0 1"] and len(lines) == 21 and "hides the rest" in lines[-1]
+
+
+def test_a_renamed_function_is_told_its_name():
+    with pytest.raises(ValueError, match=r"none called 'my_migrate'. Is it migrate\? After def"):
+        check(answer(LOOPS.replace("migrate", "my_migrate")))

@@ -21,7 +21,8 @@ def faults(notebook):
     text = nbformat.writes(notebook)
     readable = "\n".join([*(cell.source for cell in notebook.cells), *map(printed, code)])
     links = re.findall(
-        r"\]\((?!https?:)([^)]+)\)", "\n".join(c.source for c in notebook.cells if c not in code)
+        r"\]\((?!https?:|attachment:)([^)]+)\)",
+        "\n".join(c.source for c in notebook.cells if c not in code),
     )
     checks = {
         "unexecuted": [cell.execution_count for cell in code] != list(range(1, len(code) + 1)),
@@ -31,6 +32,11 @@ def faults(notebook):
             r"/(home|Users|root|tmp|work)/|[A-Z]:\\\w|site-packages", readable
         ),
         "dead link": any(not (ROOT / "notebooks" / link).is_file() for link in links),
+        "lost diagram": any(
+            name not in cell.get("attachments", {})
+            for cell in notebook.cells
+            for name in re.findall(r"\(attachment:(.*?)\)", cell.source)
+        ),
         "too large": len(text.encode()) >= 1_000_000,
         "long cell": any(cell.source.count("\n") >= 25 for cell in code),
     }
@@ -52,6 +58,7 @@ def test_committed_notebooks_are_clean(path):
             lambda nb: nb.cells[1].outputs.append(nbformat.v4.new_output("error", ename="E")),
         ),
         ("machine path", lambda nb: nb.cells[0].update(source="see /home/me/x")),
+        ("lost diagram", lambda nb: nb.cells[0].update(source="![a](attachment:a.png)")),
         ("dead link", lambda nb: nb.cells[0].update(source="[on](99_gone.ipynb)")),
     ],
 )

@@ -50,6 +50,19 @@ def test_00_the_best_m_max_is_in_the_middle_and_a_small_population_leads_early()
     assert (np.abs(np.log(medians(4000, pop_size=10) / medians(4000, pop_size=200))) < 1.2).all()
 
 
+def test_00_bbos_lead_at_the_starting_values_is_luck():
+    f, shown = benchmark("f09", 2), reader("playground")
+    assert (shown(algorithm="BBO")[2], shown()[2]) == (0.028, 0.092)
+
+    def errors(name, count, **settings):
+        size = dict(pop_size=50, max_nffes=4000, **settings)
+        return [minimize(f, f.bounds, name, rng=s + 1, **size).fun for s in range(count)]
+
+    assert {round(np.median(errors(name, 400)), 2) for name in ("BBO", "RCBBO-G")} == {0.05}
+    old, new = (errors(name, 28, m_max=0.2) for name in ("BBO", "RCBBO-G"))
+    assert all(np.median(new[s : s + 9]) < np.median(old[s : s + 9]) for s in range(20))
+
+
 def test_01_the_chain_is_the_solution_of_its_equation():
     shown = reader("rates.chain_panel")
     for start in (0, 20):
@@ -112,9 +125,9 @@ def test_06_the_sort_is_sorted_and_clearing_starts_early():
     shown = reader("whole.phase_panel")
     for m_max in M_MAX:
         for generation in (1, 2, 15):
-            shown(phase=0, generation=generation, m_max=m_max)
+            shown(phase=1, generation=generation, m_max=m_max)
             assert (np.diff(shown.axes[1].vlines.call_args.args[2]) >= 0).all()
-        assert shown(phase=4, generation=2, m_max=m_max)[0] >= 2 or m_max >= 0.5
+        assert shown(phase=6, generation=2, m_max=m_max)[0] >= 2 or m_max >= 0.5
 
 
 @pytest.mark.parametrize(

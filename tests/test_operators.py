@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import linalg, stats
 
+from rcbbo_nb import minimize
 from rcbbo_nb.algorithms import migration, mutation, rates, selection
 from rcbbo_nb.algorithms.box import as_box, reflect
 from rcbbo_nb.algorithms.ep import step_factors
 from rcbbo_nb.algorithms.msep import shift_mix
+from rcbbo_nb.algorithms.names import resolve
 from rcbbo_nb.algorithms.supply import Supply
 
 
@@ -158,3 +160,26 @@ def test_a_supply_never_hands_out_a_row_twice(rng):
     supply = Supply(rng.random, 10)
     taken = np.concatenate([supply.take(count) for count in (3, 0, 6, 4, 25, 1)])
     assert len(set(taken)) == 39
+
+
+@pytest.mark.parametrize("name", ["CEP", "FEP"])
+def test_the_first_steps_have_size_3(name):
+    seen = []
+    method = resolve(name, mutation=lambda rng, size: np.ones(size))
+    minimize(
+        lambda x: seen.append(x) or x[:, 0],
+        [(0, 1e9)],
+        method,
+        vectorized=True,
+        max_nffes=200,
+        rng=1,
+    )
+    np.testing.assert_allclose(np.sort(seen[1], axis=0) - np.sort(seen[0], axis=0), 3, rtol=1e-6)
+
+
+def test_msep_favours_an_operator_whose_child_survives():
+    box, rng = as_box([(0, 1)] * 2), np.random.default_rng(1)
+    breeder = resolve("MSEP", pop_size=2)._breeder(box, rng)
+    breeder.breed(box.sample(2, rng))
+    mix = breeder.select(np.array([2, 1]))["mix"]  # the first one's child, and the second parent
+    np.testing.assert_allclose(mix[[0, 1], breeder._used], [1 / 4 + 3 / 4 / 3, 1 / 4 * 2 / 3])

@@ -1,4 +1,5 @@
 import io
+from itertools import product
 
 import ipywidgets as widgets
 import matplotlib.style
@@ -112,3 +113,27 @@ def test_the_fit_picture_takes_any_data():
     low, high = shown.figure.axes[0].get_ylim()
     assert 0 < low < 20 and 90 < high < 110 and shown.summary == "Sum of squares: line 25."
     assert shown._repr_png_()
+
+
+@pytest.mark.parametrize(
+    ("name", "ranges"),
+    [
+        ("rates.mutation_panel", {"n": [4, 200], "m_max": [0, 0.001, 1]}),
+        ("rates.chain_panel", {"time": [0, 5], "top_in": [0.1, 1]}),
+        ("cauchy.mean_panel", {"scale": [3], "seed": range(1, 21)}),
+        ("cauchy.basin_panel", {"scale": [0.1, 10], "width": [1, 20]}),
+        ("levy.family_panel", {"gamma": [0.5, 0.75, 1], "alpha": [0.5, 0.8, 2]}),
+    ],
+)
+def test_the_data_stays_inside_the_axes(name, ranges):
+    panel = PANELS[name]()
+    for values in product(*ranges.values()):
+        for control, value in zip(ranges, values, strict=True):
+            panel.controls[control].value = value
+        for ax in panel._canvas._axes:
+            lines = [line.get_xydata() for line in ax.lines if line.get_transform() == ax.transData]
+            low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+            points = np.vstack(
+                [*lines, *(p.vertices for c in ax.collections for p in c.get_paths())]
+            )
+            assert ((low - 1e-9 <= points) & (points <= high + 1e-9)).all(), values

@@ -147,3 +147,24 @@ def test_a_race_too_small_to_decide_says_so(result):
 def test_bad_arguments_are_named(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         race(**{"contenders": ["BBO", "RCBBO-G"], "functions": "f16"} | QUIET | options)
+
+
+def test_the_table_marks_a_win_a_and_a_loss_b_and_the_lowest_mean_bold():
+    contenders = {"middle": at(0.4), "low": at(0.1), "high": at(0.8)}
+    result = race(contenders, lambda x: x[0], bounds=[(0, 1)], runs=6, **QUIET)
+    entries = result.table().rows[0][3:]
+    assert [(e.mark, e.bold) for e in entries] == [("", False), ("a", True), ("b", False)]
+
+
+def test_too_few_runs_depends_on_the_number_of_tests():
+    # Six paired runs give p = 2 / 64 at best: enough for one test, but not for two.
+    said = [repr(race(["BBO", "CEP"], fs, runs=6, **QUIET)) for fs in (["f16"], ["f16", "f17"])]
+    assert ["TOO FEW RUNS" in text for text in said] == [False, True]
+
+
+def test_errors_below_1e_8_are_equal_on_a_benchmark():
+    def near(size):
+        return lambda func, bounds, max_nffes, rng: func([size * rng.uniform(1, 2)])
+
+    result = race({"a": near(1e-6), "b": near(1e-9)}, [benchmark("f01", 1)], runs=8, **QUIET)
+    assert set(result.summary["mean"]) == {1e-8} and result.comparisons["outcome"][0] == "tie"

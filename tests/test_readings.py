@@ -194,3 +194,9 @@ def test_the_reading_is_a_preset_that_settings_override():
         resolve("RCBBO-EP", reading="authors")
     with pytest.raises(ValueError, match="reading must be one of"):
         resolve("BBO", reading="author")
+
+
+def test_i_scales_the_chance_to_immigrate_on_any_curve():
+    lam, mu = 0.5 * (np.arange(1, 5) / 4) ** 2, np.array([9, 4, 1, 0])
+    counts = source_counts(resolve("BBO", pop_size=4, rates="quadratic", max_immigration=0.5))
+    assert_counts_fit(counts, np.diag(1 - lam) + np.outer(lam, mu) / mu.sum())

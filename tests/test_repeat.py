@@ -191,3 +191,14 @@ def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, 
     assert sum(done.values()) == 3 + 16 + 3
     assert remote == experiments(workers=1, output_dir="local")
     assert len(saved_files()) == 16 and not list(elsewhere.iterdir())
+
+
+def test_each_benchmark_has_random_numbers_of_its_own():
+    first = [small(benchmark(name, 1), max_nffes=100).x for name in ("f01", "f03")]  # both are x^2
+    assert not np.isin(*first).any()
+
+
+def test_a_saved_run_names_its_functions_variant():
+    small(benchmark("f13", variant="authors"), runs=1)
+    with np.load(saved_files()[0]) as saved:
+        assert json.loads(str(saved["key"]))["variant"] == "authors"

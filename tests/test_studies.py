@@ -14,7 +14,7 @@ from rcbbo_nb.experiments import live_check
 from rcbbo_nb.experiments.claims import claims
 from rcbbo_nb.experiments.comparison import compare, marks_against_quoted, tally
 from rcbbo_nb.experiments.published import published
-from rcbbo_nb.experiments.study import run_study
+from rcbbo_nb.experiments.study import CHECKPOINTS, run_study
 from rcbbo_nb.experiments.witnesses import against_figure, against_program, program_study
 from rcbbo_nb.teaching import paper_figures, paper_tables
 from rcbbo_nb.teaching.tables import Table
@@ -278,3 +278,19 @@ def test_a_long_latex_table_is_continued_on_another_page():
     latex = paper_tables.side_by_side(run_study("table2")).latex()
     first, second = latex.split("Continued.")
     assert latex.count(r"\label") == 1 and "f13 &" in first and "f14 &" in second
+
+
+def test_table_2_has_the_lowest_mean_in_bold():
+    for row in paper_tables.paper_form(run_study("table2")).rows[:7]:
+        means = [float(entry.text.split()[0]) for entry in row[3:]]
+        assert {mean for mean, entry in zip(means, row[3:], strict=True) if entry.bold} == {
+            min(means)
+        }
+
+
+@pytest.mark.parametrize(("runs_below", "inside"), [(2, 0), (3, 1), (47, 1), (48, 0)])
+def test_the_band_around_fig_1_leaves_out_5_percent_on_each_side(runs_below, inside):
+    study = run_study("figure1")
+    frame = study.frame.copy()
+    frame[list(CHECKPOINTS)] = np.where(frame[["run"] * len(CHECKPOINTS)] < runs_below, -1e12, 1e12)
+    assert set(against_figure(replace(study, frame=frame))["inside"]) == {inside}

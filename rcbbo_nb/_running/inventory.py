@@ -89,7 +89,7 @@ def _variables(thing: Any) -> Iterator[tuple[str, Any]]:
         for name, cell in zip(thing.__code__.co_freevars, thing.__closure__ or (), strict=True):
             with suppress(ValueError):  # not assigned yet
                 yield name, cell.cell_contents
-        for name in sorted(_global_names(thing.__code__) & thing.__globals__.keys()):
+        for name in sorted(global_names(thing.__code__) & thing.__globals__.keys()):
             yield f"{thing.__module__}.{name}".removeprefix("__main__."), thing.__globals__[name]
     elif thing is random:
         yield "random", random.random  # a method of that module's generator
@@ -104,9 +104,11 @@ def _variables(thing: Any) -> Iterator[tuple[str, Any]]:
         yield "wrapped", getattr(thing, "fget", None) or getattr(thing, "__wrapped__", None)
 
 
-def _global_names(code: CodeType) -> set[str]:
-    names = {step.argval for step in dis.get_instructions(code) if "_GLOBAL" in step.opname}
-    return names.union(*(_global_names(c) for c in code.co_consts if isinstance(c, CodeType)))
+def global_names(code: CodeType) -> set[str]:
+    """The global variables that code uses, with those of any functions inside it."""
+    kinds = ("LOAD_GLOBAL", "STORE_GLOBAL", "LOAD_NAME")
+    names = {step.argval for step in dis.get_instructions(code) if step.opname in kinds}
+    return names.union(*(global_names(c) for c in code.co_consts if isinstance(c, CodeType)))
 
 
 def _is_users(file: str | None) -> bool:

@@ -1,7 +1,7 @@
 """Drawing that several modules share."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -37,3 +37,15 @@ def file_content(figure: Figure, kind: str) -> bytes:
     with our_style():
         figure.savefig(content, format=kind or "png", dpi=2 * DPI)
     return content.getvalue()
+
+
+def log_axis_with_zero(ax: Axes, ticks: list[float]) -> Callable[[Any], Any]:
+    """A y axis that is logarithmic except near 0. Return the function from values to heights."""
+    smallest = min(abs(tick) for tick in ticks if tick)
+
+    def height(values: Any) -> Any:
+        return np.arcsinh(2 * np.asarray(values) / smallest)
+
+    ax.set_yticks(height(ticks), [f"{tick:g}".replace("-", "−") for tick in ticks])
+    ax.set_ylim(height(ticks[0]) - 0.3, height(ticks[-1]) + 0.3)
+    return height

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
 from ..algorithms.base import Algorithm, Generation
 from ..algorithms.box import as_box
@@ -61,9 +61,11 @@ def draw_population(ax: Axes, points: np.ndarray, color: str, **look: Any) -> No
     ax.plot(*points.T[:2], "o", color=color, markersize=5.5, mec="white", mew=0.6, **look)
 
 
-def draw_optimum(ax: Axes, x: np.ndarray, size: float = 15) -> None:
-    """A star, drawn under the population."""
-    ax.plot(*x[:2], "*", color=YELLOW, mec=INK, mew=0.8, ms=size, zorder=1.5, clip_on=False)
+def draw_optimum(ax: Axes, x: np.ndarray, size: float = 19) -> None:
+    """A star. It lies over the population, and lets the points under it show through."""
+    ax.plot(
+        *x[:2], "*", mfc=(*to_rgb(YELLOW), 0.7), mec=INK, mew=1, ms=size, zorder=3, clip_on=False
+    )
 
 
 def film(f: Benchmark, algorithm: Algorithm, last: int, seed: int) -> list[Generation]:

@@ -90,7 +90,10 @@ class Panel:
         with our_style():
             notes = [
                 figure.text(
-                    0.02, 1.01, wrap(f"Run this cell for controls. Now: {settings}"), color=GREY
+                    0.02,
+                    1.01,
+                    wrap(f"For controls, choose Run ▸ Run All Cells. Now: {settings}"),
+                    color=GREY,
                 ),
                 figure.text(0.02, -0.02, wrap(self.summary), va="top"),
             ]
@@ -154,13 +157,15 @@ def seed_slider() -> widgets.Widget:
     return slider("seed", 1, 20, 1)
 
 
-def stepper(label: str, last: int, value: int = 0, interval: int = 700) -> widgets.Widget:
-    """A slider from 0 to `last` with buttons to step back, step forward and play.
+def stepper(
+    label: str, last: int, value: int = 0, interval: int = 700, first: int = 0
+) -> widgets.Widget:
+    """A slider from `first` to `last` with buttons to step back, step forward and play.
 
     `interval` is Play's time for a step, in milliseconds; the default leaves time to read.
     """
-    control = slider(label, 0, last, value)
-    play = widgets.Play(value, max=last, interval=interval, show_repeat=False)
+    control = slider(label, first, last, value)
+    play = widgets.Play(value, min=first, max=last, interval=interval, show_repeat=False)
     widgets.jslink((play, "value"), (control, "value"))
     widgets.dlink((control, "max"), (play, "max"))
     buttons = []

@@ -30,7 +30,7 @@ def exercise(
     draw: Callable[[Rng], tuple[Any, ...]],
     mistakes: dict[str, Formula],
     rtol: float = 1e-6,
-    read: Formula = lambda returned: returned,
+    read: Formula = Case.read,
 ) -> None:
     """Add an exercise's cases.
 
@@ -39,16 +39,11 @@ def exercise(
     read: puts a result in a form that can be compared.
     """
     rng = np.random.default_rng(2010)
-    CASES[name] = [
-        Case(
-            args,
-            read(solution(*args)),
-            {h: read(f(*args)) for h, f in mistakes.items()},
-            rtol,
-            read,
-        )
-        for args in [first, *(draw(rng) for _ in range(_RANDOM_CASES))]
-    ]
+    CASES[name] = []
+    for args in [first, *(draw(rng) for _ in range(_RANDOM_CASES))]:
+        right, wrong = solution(*args), {hint: read(f(*args)) for hint, f in mistakes.items()}
+        shown = None if read is Case.read else right
+        CASES[name].append(Case(args, read(right), wrong, rtol, read, shown))
 
 
 def whole(rng: Rng, low: int, high: int) -> int:
@@ -233,10 +228,10 @@ exercise(
     (array([[2.0], [3], [4]]), array([2.0, 3, 4]), array([[1.0], [5], [6]]), array([1.0, 5, 6]), 1),
     two_generations,
     {
-        "The elites must bring their own costs along.":
-            _with_old_costs,
-        "That replaces the best children; the worst are at the end.":
-            _best_replaced,
+        "The elites must bring their own costs along.": _with_old_costs,
+        "That replaces the best children; the worst are at the end.": _best_replaced,
+        "With no elites, [:-elites] is [:0], which keeps nothing.":
+            lambda *args: plain.elitism(*args) if args[-1] else (args[0][:0], args[1][:0]),
         ONLY_ELITES: _best_of_both,
     },
     read=_rows_with_costs,

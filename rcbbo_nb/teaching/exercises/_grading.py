@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ._calling import BlankError, WrongError, attempt, call, early_return, few_prints
+
 _COLOURS = {"Correct": "#009E73", "Not yet": "#D55E00", "Not attempted": "#777777"}
 
 
@@ -16,12 +18,17 @@ class Feedback:
     status: str  # "Correct", "Not yet" or "Not attempted"
     message: str
 
+    def __bool__(self) -> bool:
+        return self.status == "Correct"
+
     def __repr__(self) -> str:
         return f"{self.status}. {self.message}"
 
     def _repr_html_(self) -> str:
         style = f"border-left: 4px solid {_COLOURS[self.status]}; padding: 4px 10px"
-        return f'<div style="{style}"><b>{self.status}.</b> {html.escape(self.message)}</div>'
+        said, *lines = html.escape(self.message).split("\n")  # further lines quote code or arrays
+        quoted = "".join(f"<br><code>{line}</code>" for line in lines)
+        return f'<div style="{style}"><b>{self.status}.</b> {said}{quoted}</div>'
 
 
 @dataclass(frozen=True)
@@ -33,65 +40,86 @@ class Case:
     mistakes: dict[str, Any]
     rtol: float = 1e-6
     read: Callable[[Any], Any] = lambda returned: returned  # puts a result in a comparable form
+    shown: Any = None  # the right result before `read`, if that changes it
 
 
 def _short(value: Any) -> str:
     if callable(value):
         return str(getattr(value, "name", None) or getattr(value, "__name__", "func"))
-    if isinstance(value, np.ndarray | list | tuple | float | np.number):
+    if isinstance(value, list | tuple):
+        inside = ", ".join([*map(_short, value[:12]), *["..."] * (len(value) > 12)])
+        return f"[{inside}]" if isinstance(value, list) else f"({inside})"
+    if isinstance(value, np.ndarray | float | np.number):
         numbers: Any = {"float_kind": "{:.4g}".format}
         text = np.array2string(np.asarray(value), separator=", ", threshold=12, formatter=numbers)
         return " ".join(text.split())
-    return repr(value)
+    return f"{value!r:.60}"
 
 
 def _same(got: np.ndarray, wanted: Any, rtol: float) -> bool:
     return got.shape == np.shape(wanted) and np.allclose(got, wanted, rtol=rtol, atol=1e-12)
 
 
-NOT_ATTEMPTED = Feedback(
-    "Not attempted", "Make the function return your answer, then run this cell again."
-)
-
-
-def is_blank(returned: Any) -> bool:
-    return returned is None or returned is Ellipsis
-
-
-def _numbers(case: Case, returned: Any) -> np.ndarray:
-    return np.asarray(case.read(returned), dtype=float)
+def _numbers(case: Case, returned: Any) -> np.ndarray | None:
+    try:
+        return np.asarray(case.read(returned), dtype=float)
+    except (TypeError, ValueError, IndexError):
+        return None
 
 
 def _makes(mistake: str, answer: Callable[..., Any], cases: list[Case]) -> bool:
     """Whether the answer gives the mistake's result in every case, not just by chance in one."""
+
+    def fits(case: Case) -> bool:
+        got = _numbers(case, attempt(answer, "", lambda: answer(*deepcopy(case.args))))
+        return got is not None and _same(got, case.mistakes[mistake], case.rtol)
+
     try:
-        return all(
-            _same(_numbers(case, answer(*deepcopy(case.args))), case.mistakes[mistake], case.rtol)
-            for case in cases
-            if mistake in case.mistakes
-        )
-    except Exception:
+        return all(fits(case) for case in cases if mistake in case.mistakes)
+    except WrongError:
         return False
 
 
-def grade(answer: Callable[..., Any], cases: list[Case]) -> Feedback:
-    for number, case in enumerate(cases):
-        call = f"{answer.__name__}({', '.join(map(_short, case.args))})"
-        try:
-            returned = answer(*deepcopy(case.args))
-        except Exception as error:
-            return Feedback("Not yet", f"{call} raised {type(error).__name__}: {error}")
-        if number == 0 and is_blank(returned):
-            return NOT_ATTEMPTED
-        try:
-            got = _numbers(case, returned)
-        except (TypeError, ValueError, IndexError):
+def _difference(got: np.ndarray, case: Case) -> list[str]:
+    """What the shortened results may hide."""
+    wanted = np.asarray(case.expected, dtype=float)
+    if case.shown is not None:
+        return []  # `got` is our rearrangement, which the student has never seen
+    if got.shape != wanted.shape:
+        return [f"The shape should be {wanted.shape}, not {got.shape}."]
+    if got.size <= 12 and _short(got) != _short(wanted):
+        return []
+    at = tuple(np.argwhere(~np.isclose(got, wanted, case.rtol, 1e-12))[0].tolist())
+    return [f"{f'At {list(at)}' if at else 'In full'}, {got[at]:.10g} should be {wanted[at]:.10g}."]
+
+
+def try_cases(answer: Callable[..., Any], cases: list[Case]) -> str:
+    """Return the praise, or raise a WrongError at the first case that fails."""
+    for case in cases:
+        label = f"{answer.__name__}({', '.join(map(_short, case.args))})"
+        returned = call(answer, label, *deepcopy(case.args))
+        if (got := _numbers(case, returned)) is None:
             wanted = "should return numbers in the form that the exercise describes"
-            return Feedback("Not yet", f"{call} {wanted}, not {returned!r:.60}.")
+            raise WrongError(f"{label} {wanted}, not {_short(returned)}.")
         if not _same(got, case.expected, case.rtol):
+            right = case.expected if case.shown is None else case.shown
+            found = f"{label} gave {_short(returned)}, but should give {_short(right)}."
             hints = [hint for hint in case.mistakes if _makes(hint, answer, cases)]
-            if got.shape != np.shape(case.expected):
-                hints.append(f"The shape should be {np.shape(case.expected)}, not {got.shape}.")
-            found = f"{call} gave {_short(got)}, but should give {_short(case.expected)}."
-            return Feedback("Not yet", " ".join([found, *hints[:1]]))
-    return Feedback("Correct", f"All {len(cases)} cases pass. Compare with the solution below.")
+            raise WrongError(" ".join([found, *(hints[:1] or _difference(got, case))]))
+    return f"All {len(cases)} cases pass."
+
+
+def feedback_on(answer: Callable[..., Any], examine: Callable[[], str]) -> Feedback:
+    try:
+        with few_prints():
+            return Feedback("Correct", f"{examine()} Compare with the solution below.")
+    except BlankError:
+        advice = "Make the function return your answer, then run this cell again."
+        return Feedback("Not attempted", advice)
+    except WrongError as wrong:  # after an early return, any other hint would mislead
+        crashed = "\n" in str(wrong)
+        return Feedback("Not yet", str(wrong) if crashed else early_return(answer) or str(wrong))
+
+
+def grade(answer: Callable[..., Any], cases: list[Case]) -> Feedback:
+    return feedback_on(answer, lambda: try_cases(answer, cases))

@@ -1,57 +1,36 @@
 """The exercises whose results are random. Any order of drawing passes, if the chances are right."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
+from numbers import Real
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from ... import plain
+from ...algorithms._checks import describe
 from ...algorithms.optimize import minimize
-from ._grading import NOT_ATTEMPTED, Feedback, is_blank
+from ._calling import WrongError, attempt, call
 
 Answer = Callable[..., Any]
 _UNLUCKY = 1e-6  # how rarely a right answer may fail one comparison
 
 
-class _WrongError(Exception):
-    pass
-
-
-class _BlankError(Exception):
-    pass
-
-
 def _require(condition: Any, otherwise: str) -> None:
     if not condition:
-        raise _WrongError(otherwise)
-
-
-def judge(answer: Answer, trial: Callable[[Answer, np.random.Generator], None]) -> Feedback:
-    try:
-        trial(answer, np.random.default_rng(2010))
-    except _BlankError:
-        return NOT_ATTEMPTED
-    except _WrongError as wrong:
-        return Feedback("Not yet", str(wrong))
-    return Feedback("Correct", "It behaves as it should. Compare with the solution below.")
+        raise WrongError(otherwise)
 
 
 def _call(answer: Answer, *args: Any, **keywords: Any) -> Any:
-    try:
-        returned = answer(*args, **keywords)
-    except _WrongError:
-        raise
-    except Exception as error:
-        raise _WrongError(f"{answer.__name__} raised {type(error).__name__}: {error}") from None
-    if is_blank(returned):
-        raise _BlankError
-    return returned
+    return call(answer, answer.__name__, *args, **keywords)
 
 
 def _array(returned: Any, shape: tuple[int, ...]) -> np.ndarray:
     is_numbers = isinstance(returned, np.ndarray) and returned.dtype.kind in "iuf"
-    _require(is_numbers and returned.shape == shape, f"Return a NumPy array of shape {shape}.")
+    if not is_numbers or returned.shape != shape:
+        raise WrongError(f"Return a NumPy array of shape {shape}, not {describe(returned)}.")
     return np.asarray(returned)
 
 
@@ -68,42 +47,78 @@ def _independent(first: np.ndarray, second: np.ndarray) -> bool:
     return bool(min(table.shape) < 2 or stats.chi2_contingency(table).pvalue > _UNLUCKY / 100)
 
 
+_OWN_GENERATOR = (
+    "Draw only from the rng that you are given. A generator made inside the function gives the "
+    "same numbers in every generation, or numbers that no seed can repeat."
+)
+
+
+def _require_only_rng(outcome: Callable[[np.random.Generator], Any]) -> tuple[Any, Any]:
+    """Equal generators must give equal outcomes, and others not. Return two of the latter."""
+    first, again, other = (outcome(np.random.default_rng(seed)) for seed in (11, 11, 12))
+    _require(np.array_equal(first, again) and not np.array_equal(first, other), _OWN_GENERATOR)
+    return first, other
+
+
+def _shares(lam: np.ndarray, mu: np.ndarray, reads_new: bool = False) -> np.ndarray:
+    """Entry (i, s): the share of habitat i's values that began in habitat s."""
+    old, new = np.eye(len(lam)), np.eye(len(lam))
+    for i in range(len(lam)):
+        new[i] = (1 - lam[i]) * old[i] + lam[i] * mu @ (new if reads_new else old) / mu.sum()
+    return new
+
+
+def _wrong_shares(counts: np.ndarray, lam: np.ndarray, mu: np.ndarray) -> WrongError:
+    """Name the likely mistake, and give the count that is farthest from its chance."""
+    d, right = counts[0].sum(), _shares(lam, mu)
+    surprise = np.abs(counts - d * right) / np.sqrt(d * right * (1 - right) + 1)
+    i, source = divmod(int(surprise.argmax()), len(lam))
+    evidence = (
+        f"With lam = {lam.round(2)} and mu = {mu.round(2)}, {counts[i, source] / d:.1%} of row "
+        f"{i}'s values came from row {source}; it should be near {right[i, source]:.1%}."
+    )
+    stays = np.diag(counts)
+    suspicions = {
+        "Pick sources in proportion to mu, not uniformly.": _fits(counts, _shares(lam, 1 + 0 * mu)),
+        "A variable immigrates when u is below lambda.": _fits(counts, _shares(1 - lam, mu)),
+        "You read from the new population, whose earlier rows have changed already. Read every "
+        "value from the old one.": _fits(counts, _shares(lam, mu, reads_new=True)),
+        "No habitat after the first has changed. Is return indented into a loop, or does a whole "
+        "habitat share one draw? There must be one for each variable.": (stays[1:] == d).all(),
+        "A whole habitat shares one draw or one source. Draw both for each variable.":
+            (stays == d).any() or ((counts > 0).sum(axis=1) <= 2).all(),
+    }  # fmt: skip
+    return WrongError(
+        " ".join([evidence, *[hint for hint, true in suspicions.items() if true][:1]])
+    )
+
+
+def _sources(answer: Answer, lam: np.ndarray, mu: np.ndarray, rng: np.random.Generator) -> Any:
+    """Migrate once, and return the row that each value came from."""
+    columns = np.arange(2000)
+    before = np.arange(len(lam))[:, None] + 10.0 * columns  # a value tells its row and column
+    given = before.copy()
+    after = _array(_call(answer, given, lam.copy(), mu.copy(), rng), before.shape)
+    _require(
+        np.array_equal(given, before),
+        "The old population was changed. Write into a copy, and read from the original.",
+    )
+    _require(np.isin(after, before).all(), "Migration only copies; some values here are new.")
+    _require((after // 10 == columns).all(), "A value must stay in its own column.")
+    return (after % 10).astype(int)
+
+
 def _migrate(answer: Answer, rng: np.random.Generator) -> None:
-    d = 2000
     for n in (3, 4, 5, 3, 4, 5):
         lam, mu = rng.uniform(0.3, 0.9, n), rng.permutation(n) * rng.uniform(0.1, 2)
-        before = np.arange(n)[:, None] + 10.0 * np.arange(d)  # a value tells its row and column
-        given = before.copy()
-        after = _array(_call(answer, given, lam.copy(), mu.copy(), rng), (n, d))
-        _require(
-            np.array_equal(given, before),
-            "The old population was changed. Write into a copy, and read from the original.",
-        )
-        _require(np.isin(after, before).all(), "Migration only copies; some values here are new.")
-        _require((after // 10 == np.arange(d)).all(), "A value must stay in its own column.")
-        sources = (after % 10).astype(int)
+        sources = _sources(answer, lam, mu, rng)
         counts = np.array([np.bincount(row, minlength=n) for row in sources])
-
-        def chances(takes: np.ndarray, gives: np.ndarray) -> np.ndarray:
-            return np.diag(1 - takes) + np.outer(takes, gives / gives.sum())
-
-        if not _fits(counts, chances(lam, mu)):
-            for mistake, hint in [
-                (chances(lam, np.ones(n)), "Pick sources in proportion to mu, not uniformly."),
-                (chances(1 - lam, mu), "A variable immigrates when u is below lambda."),
-            ]:
-                _require(not _fits(counts, mistake), hint)
-            stays = np.diag(counts)
-            _require(
-                (stays < d).all() and ((counts > 0).sum(axis=1) > 2).any(),
-                "A whole habitat shares one draw or one source. Draw both for each variable.",
-            )
-            raise _WrongError(
-                f"With lam = {lam.round(2)} and mu = {mu.round(2)}, the last habitat's values "
-                f"came from each row in the shares {(counts[-1] / d).round(2)}; they should be "
-                f"near {chances(lam, mu)[-1].round(2)}."
-            )
+        if not _fits(counts, _shares(lam, mu)):
+            raise _wrong_shares(counts, lam, mu)
         _require(_independent(*sources[:2]), "Habitats share their draws; each needs its own.")
+    # Some of the draws may come from rng, and yet the others repeat.
+    twice = _require_only_rng(lambda rng: _sources(answer, np.full(3, 0.7), np.ones(3), rng)[0])
+    _require(_independent(*twice), _OWN_GENERATOR)
 
 
 def _mutate(answer: Answer, rng: np.random.Generator) -> None:
@@ -134,6 +149,13 @@ def _mutate(answer: Answer, rng: np.random.Generator) -> None:
         busiest = changed[m.argsort()[-2:]]
         _require(_independent(*busiest), "Habitats share their draws; each needs its own.")
 
+    def outcome(rng: np.random.Generator) -> np.ndarray:
+        return np.ravel(_call(answer, np.zeros((1, 2000)), np.array([0.5]), step, rng))
+
+    first, other = _require_only_rng(outcome)
+    shared = np.isin(first[first != 0], other).mean()
+    _require(shared < 0.1 and _independent(first != 0, other != 0), _OWN_GENERATOR)
+
 
 def _clear_duplicates(answer: Answer, rng: np.random.Generator) -> None:
     low, width, columns, shares = np.array([0.0, 10, -30]), np.array([1.0, 5, 20]), [], []
@@ -148,6 +170,7 @@ def _clear_duplicates(answer: Answer, rng: np.random.Generator) -> None:
         _require((changed <= 1).all(), "Redraw one variable of a duplicate, not several.")
         columns += list((after != before).nonzero()[1])
         shares += list(((after - low) / width)[after != before])
+    _require_only_rng(lambda rng: _call(answer, np.tile(low, (9, 1)), low.copy(), low + width, rng))
     _require(
         _fits(np.bincount(columns, minlength=3), np.full(3, 1 / 3)),
         "Pick the variable at random, each with the same chance.",
@@ -200,6 +223,7 @@ def _one_run(answer: Answer, width: float, m_max: float, rng: np.random.Generato
     returned = _call(answer, func, bounds, _BUDGET, rng, pop_size=_SIZE, m_max=m_max)
     _require(isinstance(returned, tuple) and len(returned) == 2, "Return (best point, its cost).")
     _require(len(costs) > _BUDGET - _SIZE, f"It spent {len(costs)} of {_BUDGET} evaluations.")
+    _require(isinstance(returned[1], Real), "Return the cost as a single number.")
     _require(
         np.allclose([_bowl(_array(returned[0], (_VARIABLES,))), returned[1]], min(costs)),
         "Return the best point that was really evaluated, and its cost.",
@@ -208,6 +232,7 @@ def _one_run(answer: Answer, width: float, m_max: float, rng: np.random.Generato
 
 
 def _rcbbo(answer: Answer, rng: np.random.Generator) -> None:
+    _require_only_rng(lambda rng: _one_run(answer, *_PROBLEMS[0], rng))
     results = [[_one_run(answer, *problem, rng) for _ in range(_RUNS)] for problem in _PROBLEMS]
 
     def likeness(omitted: str | None) -> float:
@@ -216,7 +241,7 @@ def _rcbbo(answer: Answer, rng: np.random.Generator) -> None:
     if likeness(None) < 1e-4:
         fitting = [part for part in _OMISSIONS if likeness(part) > 0.01]
         hint = f" They are like those of a loop without {fitting[0]}." if fitting else ""
-        raise _WrongError(f"It runs, but its results are unlike RCBBO's.{hint}")
+        raise WrongError(f"It runs, but its results are unlike RCBBO's.{hint}")
 
 
 def _exponential(answer: Answer, rng: np.random.Generator) -> None:
@@ -227,10 +252,32 @@ def _exponential(answer: Answer, rng: np.random.Generator) -> None:
         stats.kstest(steps, "laplace").pvalue > _UNLUCKY,
         f"The lengths are not exponential with mean 1; their mean is {np.abs(steps).mean():.2f}.",
     )
-    twice = [answer(np.random.default_rng(1), 9) for _ in range(2)]
-    _require(np.array_equal(*twice), "Draw only from the rng that you are given.")
+    _require_only_rng(lambda rng: np.abs(_call(answer, rng, 9)))
 
 
+def try_in_the_loop(answer: Answer) -> None:
+    """Put a part into `plain.rcbbo`: right numbers in the wrong form would fail only there."""
+    name = answer.__name__
+
+    def part(*args: Any) -> Any:
+        returned = _call(answer, *args)
+        for array in returned if name in ("rates", "elitism") else [returned]:
+            _require(
+                isinstance(array, np.ndarray),
+                f"The numbers are right, but lesson 6 needs NumPy arrays, and {name} gave a "
+                f"{type(array).__name__}. Convert with np.array(...).",
+            )
+        return returned
+
+    names = vars(plain) | {name: part}
+    loop = FunctionType(plain.rcbbo.__code__, names, argdefs=plain.rcbbo.__defaults__)
+    for size in (10, 50, 100):
+        args = _bowl, [(0, 30)] * _VARIABLES, 6 * size, np.random.default_rng(size), size
+        best, cost = attempt(answer, f"With your {name}, lesson 6's loop", partial(loop, *args))
+        _require(_bowl(best) == cost, "It overwrites a row that the loop still needs. Use a copy.")
+
+
+PARTS = ("rates", "migrate", "mutate", "reflect", "elitism", "clear_duplicates")  # of lessons 1-6
 TRIALS = {
     "migrate": _migrate,
     "mutate": _mutate,

@@ -26,7 +26,7 @@ def draw_tail(ax: Axes, steps: np.ndarray, **look: Any) -> None:
     ax.plot(lengths[share > 0], share[share > 0], **look)
     log_scale(ax, "xy")
     ax.set(xlabel="length", ylabel="share of steps that are longer")
-    ax.set(xlim=(0.1, 1000), ylim=(1e-4, 1.5))
+    ax.set(xlim=(0.1, 1000), ylim=(2e-5, 1.5))
 
 
 def draw_run(ax: Axes, f: Benchmark, algorithm: str, **options: Any) -> float:

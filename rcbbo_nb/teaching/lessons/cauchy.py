@@ -8,6 +8,7 @@ from scipy.stats import cauchy, norm
 
 from ...algorithms.box import reflect
 from ...algorithms.mutation import cauchy_steps, gaussian_steps
+from .._drawing import log_axis_with_zero
 from ..panel import Panel, ladder, seed_slider, slider
 from ..picture import picture
 from ..style import GREY, INK, PALE, RED, colour, count_axis, line, log_scale
@@ -35,15 +36,18 @@ def mean_panel() -> Panel:
     count = np.arange(1, 5001)
 
     def draw(ax: Axes, scale: float, seed: int) -> str:
-        rng, ends = np.random.default_rng(seed), []
-        for sampler, look in zip((gaussian_steps, cauchy_steps), _LOOKS, strict=True):
-            means = scale * sampler(rng, (4, len(count))).cumsum(axis=1) / count
-            ax.plot(count[::5], means.T[::5], color=look["color"], linewidth=1.2)
+        rng = np.random.default_rng(seed)
+        steps = [sampler(rng, (4, len(count))) for sampler in (gaussian_steps, cauchy_steps)]
+        means = scale * np.cumsum(steps, axis=2) / count
+        marks = [10**power for power in range(int(np.log10(max(np.abs(means).max(), 10))) + 2)]
+        height = log_axis_with_zero(ax, sorted([0, *marks, *np.negative(marks)]))
+        for series, look in zip(means, _LOOKS, strict=True):
+            ax.plot(count[::5], height(series.T[::5]), color=look["color"], linewidth=1.2)
             ax.plot([], [], color=look["color"], label=f"four {look['label']} series")
-            ends.append(", ".join(f"{mean:.2f}" for mean in means[:, -1]))
-        ax.set(ylabel="mean of the steps so far", ylim=(-6, 6))
+        ax.set(ylabel="mean of the steps so far")
         count_axis(ax, "steps")
         ax.legend(loc="upper right", ncols=2)
+        ends = [", ".join(f"{mean:.2f}" for mean in series[:, -1]) for series in means]
         return f"Means of 5,000 steps. Gaussian: {ends[0]}. Cauchy: {ends[1]}."
 
     controls = {"scale": slider("scale", 0.25, 3, 1, 0.25), "seed": seed_slider()}
@@ -68,15 +72,17 @@ def basin_panel() -> Panel:
         rng, chances = np.random.default_rng(1), []
         kinds = zip((norm, cauchy), (gaussian_steps, cauchy_steps), _LOOKS, strict=True)
         for row, (law, sampler, look) in enumerate(kinds):
-            steps = scale * sampler(rng, 200) / width
+            steps = np.clip(scale * sampler(rng, 200) / width, x[0] + 0.01, x[-1] - 0.01)
             left.plot(steps, np.full(200, -1.8 - 0.45 * row), "|", color=look["color"], ms=11)
             near, far = law.sf(np.outer(lower, [*widths, width]) / scale)
-            right.plot(widths, np.maximum(near - far, 1e-300)[:-1], **look)
+            right.plot(widths, np.maximum(near - far, 1e-8)[:-1], **look)
             chances.append(f"{look['label']} {near[-1] - far[-1]:.2g}")
         right.axvline(width, color=GREY, linewidth=1)
-        right.set(title="chance of landing in the shade", xlabel="basin width", ylim=(1e-8, 1))
+        right.set(title="chance of landing in the shade", xlabel="basin width")
         log_scale(right)
-        right.legend(loc="lower right")
+        right.set_yticks([1e-8, 1e-6, 1e-4, 0.01, 1], ["≤ 10⁻⁸", "10⁻⁶", "10⁻⁴", "0.01", "1"])
+        right.set_ylim(5e-9, 8)
+        right.legend(loc="upper right", ncols=2)
         return f"Chance that one step lands lower, in the next basin: {', '.join(chances)}."
 
     controls = {

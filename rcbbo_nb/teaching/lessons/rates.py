@@ -7,11 +7,11 @@ from matplotlib.patches import Circle
 from scipy.stats import binom
 
 from ...algorithms.rates import migration_rates, mutation_rates, species_counts, steady_state
-from .._drawing import rank_axis
+from .._drawing import log_axis_with_zero, rank_axis
 from .._version_0_1 import chain_matrix as chain_matrix
 from ..panel import Panel, ladder, m_max_slider, menu, slider
 from ..picture import picture
-from ..style import BLUE, GREEN, INK, RED, SKY, log_scale
+from ..style import BLUE, GREEN, INK, RED, SKY
 
 
 @picture(2.6)
@@ -66,8 +66,7 @@ def chain_panel() -> Panel:
         ax.fill_between(edges, heights, step="post", color=SKY, label=f"at time {time:g}")
         ax.plot(k, settled, "o", color=INK, ms=5, label="in the long run")
         ax.set(xlabel="species count k", ylabel="probability", xticks=k[::2])
-        ax.set(xlim=(-0.7, n + 0.7), ylim=(0, 0.5))
-        ax.set_title(f"the tallest bar goes on to {now.max():.2f}" if now.max() > 0.5 else "")
+        ax.set(xlim=(-0.7, n + 0.7), ylim=(0, 0.5 if now.max() < 0.45 else 1.15))
         ax.legend(loc="upper center", ncols=2)
         gap = np.abs(now - settled).sum() / 2
         return f"Mean count {now @ k:.2f}; {gap:.1%} of the probability has still to move."
@@ -87,12 +86,13 @@ def mutation_panel() -> Panel:
         m = mutation_rates(n, m_max, top_in, top_out)
         left.plot(rank_axis(left, n), p / p.max(), ".-", color=INK)
         left.set(ylabel="P / P_max", ylim=(-0.03, 1.05), title="how likely that species count is")
-        right.plot(rank_axis(right, n), np.maximum(m, 1e-9), ".-", color=GREEN)
-        right.axhline(max(m_max, 1e-9), color=INK, linewidth=1, linestyle=":")
-        log_scale(right)
-        right.set(ylabel="m (dotted: m_max)", ylim=(1e-5, 2), title="mutation rate (Eq. 4)")
+        height = log_axis_with_zero(right, [0, 0.001, 0.01, 0.1, 1])
+        right.plot(rank_axis(right, n), height(m), ".-", color=GREEN)
+        right.axhline(height(m_max), color=INK, linewidth=1, linestyle=":")
+        right.set(ylabel="m", title="mutation rate (dotted: m_max)")
+        spared = np.count_nonzero(m <= (0.5 + 1e-9) * m_max)  # rounding must not decide a half
         return (
-            f"{np.count_nonzero(m < 0.45 * m_max)} of {n} habitats mutate at under 45% of m_max. "
+            f"{spared} of {n} habitats are spared: they mutate at half of m_max or less. "
             f"With 30 variables each, {30 * m.sum():.1f} variables mutate in a generation."
         )
 

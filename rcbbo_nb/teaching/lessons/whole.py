@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ...algorithms.base import Generation
+from ...algorithms.base import Generation, best_first
 from ...algorithms.names import resolve
 from ...algorithms.selection import replace_worst
 from ...benchmarks import benchmark
@@ -20,7 +20,7 @@ from ..picture import picture
 from ..style import BLUE, INK, PALE, RED, line, log_scale
 from ._steps import draw_run
 
-_PHASES = ("sort", "migrate", "mutate", "evaluate, restore elites", "clear duplicates")
+_PHASES = ("sort", "migrate", "mutate", "evaluate", "restore elites", "clear duplicates")
 _RACE_ERRORS = {
     "f10": (1e-3, 30), "f01": (1e-5, 1e5), "f05": (0.1, 1e9), "f08": (1e-6, 1e4),
     "f09": (1e-3, 300), "F10": (1, 500),
@@ -37,22 +37,24 @@ def phase_panel() -> Panel:
 
     def draw(left: Axes, right: Axes, phase: int, generation: int, m_max: float) -> str:
         old, new = run(m_max)[generation - 1 : generation + 1]
-        stages = [old.points, *new.details.values()]
-        points, before = stages[phase], stages[max(phase - 1, 0)]
+        migrated, mutated, selected, cleared = new.details.values()
+        ranked, costs = best_first(mutated, f(mutated))
+        stages = [old.points, migrated, mutated, ranked, selected, cleared]
+        points, name = stages[phase - 1], _PHASES[phase - 1]
+        before = points if name in ("sort", "evaluate") else stages[phase - 2]  # no point moves
         changed = (points != before).any(axis=1)
         ground.draw(left)
         draw_optimum(left, f.x_optimum)
-        if phase == 3:  # sorting reorders the rows, so only the last two are new
+        if name == "restore elites":
             changed = np.arange(n) >= n - 2
         else:
             moves = np.stack([before[changed], points[changed]], axis=1)
             left.add_collection(LineCollection(list(moves), color=INK, linewidth=1), autolim=False)
         draw_population(left, points[~changed], BLUE)
         draw_population(left, points[changed], RED)
-        left.set_title(f"{phase}: {_PHASES[phase]}")
+        left.set_title(f"{phase}: {name}")
         values, rows = f(points), np.arange(1, n + 1)
-        evaluated = replace_worst(np.sort(f(new.details["mutated"])), old.costs, 2)
-        on_record = old.costs if phase < 3 else evaluated
+        on_record = old.costs if phase < 4 else replace_worst(costs, old.costs, 2 * (phase > 4))
         right.vlines(rows, 0, on_record, color=PALE, linewidth=16, label="cost on record")
         right.plot(rows, values, "o", color=BLUE, label="true cost")
         right.plot(rows[changed], values[changed], "o", color=RED, label="just changed")
@@ -61,12 +63,12 @@ def phase_panel() -> Panel:
                      handlelength=0.8)  # fmt: skip
         distinct = len(np.unique(points, axis=0))
         return (
-            f"After '{_PHASES[phase]}': {changed.sum()} of {n} rows changed, {distinct} different "
+            f"After '{name}': {changed.sum()} of {n} rows changed, {distinct} different "
             f"points, lowest true cost {values.min():.3g}."
         )
 
     controls = {
-        "phase": stepper("phase", len(_PHASES) - 1, 1),
+        "phase": stepper("phase", len(_PHASES), 2, first=1),
         "generation": slider("generation", 1, 20, 2),
         "m_max": m_max_slider(0.2),
     }
@@ -131,14 +133,8 @@ def settings_map(figure: Figure, errors: Any, m_maxes: list[float], sizes: list[
     image = ax.imshow(errors, cmap="cividis_r", norm=scale, origin="lower")
     for (i, j), error in np.ndenumerate(errors):
         color = "white" if scale(error) > 0.45 else INK
-        ax.text(
-            j,
-            i,
-            f"{error:.2g}" if error < 10 else f"{error:.0f}",
-            ha="center",
-            va="center",
-            color=color,
-        )
+        text = f"{error:.2g}" if error < 10 else f"{error:.0f}"
+        ax.text(j, i, text, ha="center", va="center", color=color)
     ax.set_xticks(range(len(m_maxes)), [f"{m:g}" for m in m_maxes])
     ax.set_yticks(range(len(sizes)), [str(n) for n in sizes])
     ax.set(xlabel="m_max", ylabel="NP")

@@ -1,0 +1,170 @@
+"""Draw the lessons' fixed diagrams, and attach each to the cell that shows it.
+
+A Markdown cell asks for one with ![what it shows](attachment:NAME.png). As attachments they
+travel inside the notebook, and show before anything has been run.
+"""
+
+import base64
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Arc, Circle, FancyArrowPatch, FancyBboxPatch, Rectangle
+
+from rcbbo_nb import plain
+from rcbbo_nb.teaching.picture import picture, small_png
+from rcbbo_nb.teaching.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PINK, RED, SKY, YELLOW
+
+STEPS = ["sort and\nset rates", "migrate", "mutate and\nreflect", "evaluate", "restore\nelites"]
+STEPS += ["clear\nduplicates"]
+# For each lesson: the step that it builds, and the function that the student writes.
+TODAY = {1: (1, "rates"), 2: (2, "migrate"), 3: (3, "mutate"), 4: (3, "reflect")}
+TODAY |= {5: (5, "elitism"), 6: (6, "clear_duplicates")}
+
+
+def blank(figure: Figure, x: tuple[float, float], y: tuple[float, float]) -> Axes:
+    ax = figure.subplots()
+    ax.set(xlim=x, ylim=y, aspect="equal")
+    ax.axis("off")
+    return ax
+
+
+def write(ax: Axes, x: float, y: float, text: str, **look: Any) -> None:
+    ax.text(x, y, text, ha=look.pop("ha", "center"), va="center", **look)
+
+
+def arrow(ax: Axes, start: Any, end: Any, bend: float = 0, width: float = 1.3, **look: Any) -> None:
+    shape: Any = dict(connectionstyle=f"arc3,rad={bend}", mutation_scale=10 + 1.6 * width)
+    shape |= {"color": INK, "shrinkA": 0, "shrinkB": 0, "arrowstyle": "-|>"} | look
+    ax.add_patch(FancyArrowPatch(start, end, linewidth=width, joinstyle="miter", **shape))
+
+
+@picture(1.4)
+def loop(figure: Figure, lesson: int) -> str:
+    ax, (today, function) = blank(figure, (-0.75, 13.5), (-1.15, 1.05)), TODAY[lesson]
+    write(ax, -0.1, 0, "random\nstart", color=GREY, size=9.5)
+    for step, name in enumerate(STEPS, 1):
+        x, now = 2.1 * step - 0.3, step == today
+        fill, edge = (YELLOW, INK) if now else ("white", GREY)
+        corner = (x - 0.78, -0.38)
+        ax.add_patch(FancyBboxPatch(corner, 1.56, 0.76, "round,pad=0.08", fc=fill, ec=edge))
+        write(ax, x, 0, f"{step}. {name}", size=8.8)
+        arrow(ax, (x - 1.24, 0), (x - 0.86, 0), color=GREY)
+        if now:
+            write(ax, min(x, 11.8), 0.78, f"today: {function}", weight="bold", size=9.5)
+    colour = INK if lesson == 6 else GREY
+    ax.plot([12.3, 12.3, 1.8], [-0.46, -0.9, -0.9], color=colour, linewidth=1.3)
+    arrow(ax, (1.8, -0.9), (1.8, -0.46), color=colour)
+    again = "again, until the budget is spent" + (" (today: rcbbo)" if lesson == 6 else "")
+    write(ax, 7, -0.9, again, size=9.5, color=colour, bbox=dict(fc="white", ec="none"))
+    return ""
+
+
+@picture(3.7)
+def islands(figure: Figure) -> str:
+    ax, (lam, mu) = blank(figure, (-0.3, 12.2), (-0.45, 5.1)), plain.rates(4)
+    places = np.array([(0.9, 3.6), (4.5, 3.6), (4.5, 0.8), (0.9, 0.8)])
+    colours, values = [BLUE, ORANGE, GREEN, PINK], [[1, 0, 2], [3, 1, 0], [2, 4, 3], [6, 5, 4]]
+    flow = np.outer(mu / mu.sum(), lam)  # from each row to each column
+    write(ax, 2.7, 4.9, "as islands: species move", weight="bold")
+    write(ax, 9.3, 4.9, "as numbers: values are copied", weight="bold")
+    for i, (x, y) in enumerate(places):
+        species, row = 3 - i, 3.7 - 0.95 * i
+        ax.add_patch(Circle((x, y), 0.5 + 0.06 * species, fc="#f3e7bd", ec=colours[i], lw=3))
+        write(ax, x, y + 0.22 * (species > 0), "ABCD"[i], weight="bold")
+        spots = x + 0.3 * (np.arange(species) - (species - 1) / 2)
+        ax.plot(spots, np.full(species, y - 0.15), "^", color=INK, ms=7)
+        for j in np.flatnonzero(flow[i]).tolist():
+            if j != i:
+                gaps = dict(shrinkA=37, shrinkB=38)
+                arrow(ax, places[i], places[j], 0.16, 14 * flow[i, j], color=colours[i], **gaps)
+        write(ax, 6.6, row, "ABCD"[i], weight="bold")
+        write(ax, 9.65, row, str(np.square(values[i]).sum()))
+        write(ax, 10.6, row, f"{lam[i]:.2f}")
+        write(ax, 11.6, row, f"{mu[i]:.2f}")
+        for j, value in enumerate(values[i]):
+            corner = (6.95 + 0.72 * j, row - 0.27)
+            ax.add_patch(Rectangle(corner, 0.68, 0.54, fc=colours[i], alpha=0.45, lw=0))
+            write(ax, 7.29 + 0.72 * j, row, str(value))
+    for source, target, j in [(0, 3, 0), (0, 2, 1), (1, 3, 2)]:  # three of the possible copies
+        x = 7.48 + 0.72 * j
+        ends = (x, 3.6 - 0.95 * source), (x, 3.8 - 0.95 * target)
+        arrow(ax, *ends, -0.08, 2, color=colours[source])
+    for x, title in [(7.29, "x₁"), (8.01, "x₂"), (8.73, "x₃"), (9.65, "cost")]:
+        write(ax, x, 4.3, title)
+    write(ax, 10.6, 4.3, "takes, λ", size=9)
+    write(ax, 11.6, 4.3, "gives, μ", size=9)
+    write(ax, 2.7, -0.25, "▲ a species; a thicker arrow is a higher rate", size=9, color=GREY)
+    write(ax, 9.3, -0.25, "a copied value stays in its column", size=9, color=GREY)
+    return ""
+
+
+@picture(1.9)
+def chain(figure: Figure) -> str:
+    ax, n = blank(figure, (-1.9, 10.6), (-1.3, 1.3)), 4
+    write(ax, -1.2, 0.85, "one arrives", color=BLUE)
+    write(ax, -1.2, -0.85, "one leaves", color=RED)
+    for k in range(n + 1):
+        x = 2.4 * k
+        ax.add_patch(Circle((x, 0), 0.48, fc="#f3e7bd", ec=GREY))
+        write(ax, x, 0, f"k = {k}")
+        if k < n:
+            lam, mu, low, high = 1 - k / n, (k + 1) / n, "₀₁₂₃"[k], "₁₂₃₄"[k]
+            arrow(ax, (x + 0.45, 0.3), (x + 1.9, 0.35), -0.3, 5 * lam, color=BLUE)
+            arrow(ax, (x + 1.95, -0.3), (x + 0.5, -0.35), -0.3, 5 * mu, color=RED)
+            write(ax, x + 1.2, 0.95, f"λ{low} = {lam:g}", color=BLUE)
+            write(ax, x + 1.2, -0.95, f"μ{high} = {mu:g}", color=RED)
+    return ""
+
+
+@picture(2.5)
+def interval(figure: Figure) -> str:
+    ax, x = figure.subplots(), np.linspace(-1.7, 1.7, 200)
+    ax.axvspan(-1, 1, color=GREEN, alpha=0.15, linewidth=0)
+    ax.plot(x, x**2, color=INK)
+    ax.plot([-1, 1], [1, 1], ":", color=GREY, linewidth=1.3)
+    ax.plot(1, 1, "o", color=BLUE, ms=10)
+    write(ax, 1.07, 0.85, "the old value", ha="left", color=BLUE)
+    arrow(ax, (-1, 1.9), (1, 1.9), arrowstyle="<|-|>")
+    write(ax, 0, 2.3, "length 2d: any new value in here costs less")
+    ax.set_xticks([-1, 0, 1], ["−d", "the optimum", "d"])
+    ax.set(yticks=[], ylabel="cost", xlim=(-1.7, 1.7), ylim=(-0.1, 2.9))
+    return ""
+
+
+@picture(2.2)
+def torch(figure: Figure) -> str:
+    ax = blank(figure, (-6.4, 6.4), (-0.75, 2.35))
+    hits = 1.5 * np.tan(np.radians(np.arange(-75, 76, 10)))
+    for hit in hits:
+        ax.plot([0, hit], [0, 1.5], color=PALE, linewidth=1)
+    ax.plot([-6.3, 6.3], [1.5, 1.5], color=INK, linewidth=3)
+    ax.plot(hits, np.full(len(hits), 1.5), "o", color=RED, ms=5)
+    ax.plot([0, 0], [0, 1.5], "--", color=INK, linewidth=1.3)
+    ax.plot([0, hits[-3]], [0, 1.5], color=RED)
+    ax.add_patch(Arc((0, 0), 1.5, 1.5, theta1=35, theta2=90, color=RED, linewidth=1.5))
+    ax.plot(0, 0, "o", color=SKY, mec=INK, ms=11)
+    arrow(ax, (0, 1.78), (hits[-3], 1.78), color=RED)
+    behind = dict(fc="white", ec="none", pad=1)
+    write(ax, 1.1, 2.1, "step = t tan(angle)", color=RED)
+    write(ax, -0.2, 1, "t", bbox=behind, style="italic")
+    write(ax, 0.55, 0.98, "angle", color=RED, bbox=behind, size=9.5)
+    write(ax, -5.7, 1.8, "the wall")
+    write(ax, 0, -0.45, "the torch, with a beam every 10°")
+    return ""
+
+
+DIAGRAMS: dict[str, Callable[[], Any]] = {f"loop{n}": partial(loop, n) for n in TODAY}
+DIAGRAMS |= {"islands": islands, "chain": chain, "interval": interval, "torch": torch}
+
+
+def attach_diagrams(notebook: Any) -> None:
+    for cell in notebook.cells:
+        cell.pop("attachments", None)
+        for name in re.findall(r"\(attachment:(\w+)\.png\)", cell.source):
+            content = base64.b64encode(small_png(DIAGRAMS[name]().figure)).decode()
+            cell.setdefault("attachments", {})[f"{name}.png"] = {"image/png": content}

@@ -1,0 +1,167 @@
+"""The student's parts reach lesson 6, and from there a file and a race."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from runpy import run_path
+
+import nbformat
+import numpy as np
+import papermill
+import pytest
+from notebook_files import NOTEBOOKS, printed, read, tagged
+
+from rcbbo_nb import benchmark, race
+from rcbbo_nb.teaching import find_parts
+from rcbbo_nb.teaching.exercises import _calling
+
+RATES = """
+import math  # not needed
+FIRST = 1
+def helper(n):
+    return np.arange(FIRST, n + 1) / n
+
+def rates(pop_size):
+    return helper(pop_size), 1 - helper(pop_size)  # my own comment
+
+%time check(rates)
+open("side effect", "w")
+"""
+MUTATE = """
+SIGNS = {}
+for sign in (True, False):
+    SIGNS[sign] = float(sign)
+
+def helper(chosen):
+    return np.where(chosen, SIGNS[True], SIGNS[False])
+
+def mutate(population, m, step, rng):
+    return population + helper(rng.random(population.shape).T < m).T * step(rng, population.shape)
+"""
+
+
+def save_lesson(number, *answers, name=None):
+    """Save a copy of a lesson with its "Build it" cells filled in; True means the solution."""
+    notebook = read(NOTEBOOKS[number])
+    places = [i for i, cell in enumerate(notebook.cells) if tagged(cell, "exercise")]
+    for place, answer in zip(places, answers, strict=False):
+        solution = notebook.cells[place + 1].source.split("```")[1].removeprefix("python")
+        notebook.cells[place].source = solution if answer is True else answer
+    nbformat.write(notebook, name or NOTEBOOKS[number].name)
+    return notebook
+
+
+def row(name, history=()):
+    return re.search(f"^{name}: (.*)", repr(find_parts({"In": history})), re.M)[1]
+
+
+def test_parts_bring_their_own_helpers_even_under_one_name_and_nothing_else():
+    save_lesson(1, RATES)
+    save_lesson(3, MUTATE)
+    save_lesson(4, "def reflect(x, low, high):\n    return plain.reflect(x, low, high)")
+    parts = find_parts({})
+    assert parts.yours == ["rates", "mutate", "reflect"] and not Path("side effect").exists()
+    assert parts.save() == "Saved my_rcbbo.py. It needs only NumPy."
+    assert "# my own comment" in parts.source and "math" not in parts.source
+
+    script = (
+        "import sys; sys.modules.update(rcbbo_nb=None, scipy=None); import numpy, my_rcbbo\n"
+        "rng = numpy.random.default_rng(1)\n"
+        "print(my_rcbbo.rcbbo(lambda x: x @ x, [(-5, 5)] * 3, 3000, rng)[1])"
+    )
+    alone = float(subprocess.check_output([sys.executable, "-c", script]))
+    here = parts.run(lambda x: x @ x, [(-5, 5)] * 3, 3000, np.random.default_rng(1))[1]
+    assert alone == here < 0.5
+
+
+@pytest.mark.parametrize(
+    ("prepare", "why"),
+    [
+        (lambda: None, "01_biogeography_rates.ipynb is not in this folder"),
+        (lambda: save_lesson(1, True, name="mine.ipynb"), "is not in this folder"),
+        (lambda: save_lesson(1), "not attempted in 01_"),
+        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 0")), "not yet correct in 01_"),
+        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 1 / 0")), "ZeroDivisionError"),
+        (lambda: save_lesson(1, "def rates(n):\n    while True: pass"), "not yet correct"),
+        (lambda: save_lesson(1, "def rates(n:"), "syntax error"),
+        (lambda: save_lesson(1, "def my_rates(n): pass"), "has no def rates"),
+        (lambda: Path(NOTEBOOKS[1].name).write_bytes(b'{"cells": [\xff'), "cannot be read"),
+        (lambda: Path(NOTEBOOKS[1].name).write_text("[]"), "cannot be read"),
+        (lambda: Path(NOTEBOOKS[1].name).mkdir(), "cannot be read"),
+    ],
+)
+def test_whatever_is_wrong_is_one_line_in_the_table(prepare, why, monkeypatch):
+    if why == "not yet correct":
+        monkeypatch.setattr(_calling, "SECONDS", 1)
+    prepare()
+    assert re.fullmatch(rf"ours \(.*{why}.*\)", row("rates"))
+
+
+def test_work_in_a_renamed_copy_is_found_beside_a_fresh_lesson():
+    save_lesson(1)
+    save_lesson(1, True, name="01_mine.ipynb")
+    assert re.fullmatch(r"yours \(not attempted in .*; solved in 01_mine.ipynb\)", row("rates"))
+
+
+def test_a_pasted_part_comes_first_and_a_wrong_one_is_not_dropped_in_silence():
+    save_lesson(1, True)
+    history = ["import numpy as np", RATES.replace("FIRST = 1", "FIRST = 0")]
+    assert row("rates", history).startswith("yours (not yet correct in this notebook; solved in 01")
+    assert row("rates", [*history, RATES, "rates, _ = 1, 2"]) == "yours (solved in this notebook)"
+
+
+def test_an_edited_file_is_never_overwritten():
+    assert "Nothing is saved" in find_parts({}).save() and not list(Path().iterdir())
+    save_lesson(1, True)
+    find_parts({}).save()
+    save_lesson(4, True)
+    find_parts({}).save()
+    mine = Path("my_rcbbo.py")
+    assert "# Lesson 4: yours" in mine.read_text()
+    mine.write_text(edited := mine.read_text() + "# my idea\n")
+    for _ in range(2):
+        assert (
+            find_parts({})
+            .save()
+            .startswith("Kept my_rcbbo.py, which may hold your edits. Saved my_rcbbo_2.py")
+        )
+    assert mine.read_text() == edited
+
+
+def test_a_part_that_needs_another_package_says_so():
+    save_lesson(5, "def elitism(*args):\n    return stats and plain.elitism(*args)")
+    assert find_parts({}).save().endswith("NumPy and what you imported: scipy.")
+
+
+def test_a_run_points_to_the_slow_part(capsys):
+    save_lesson(
+        4, "import time\ndef reflect(*a):\n    return time.sleep(0.01) or plain.reflect(*a)"
+    )
+    find_parts({}).run(sum, [(0, 1)], 2000, np.random.default_rng(1))
+    said = capsys.readouterr()
+    assert "2000/2000" in said.err and "Your reflect is the slow part" in said.out
+
+
+def test_from_the_saved_lessons_through_lesson_6_to_a_race():
+    for number in (1, 2, 3, 5):
+        save_lesson(number, True)
+    shutil.copy(NOTEBOOKS[4], ".")
+    notebook = save_lesson(6, True, True)
+    sources = [cell.source for cell in notebook.cells]
+    paste = next(i for i, source in enumerate(sources) if source.startswith("# Only if"))
+    notebook.cells[paste].source = read(NOTEBOOKS[4]).cells[22].source.split("```")[1][6:]
+    del notebook.cells[next(i for i, s in enumerate(sources) if "parts.save" in s) + 1 :]
+    text = "\n".join(
+        map(printed, papermill.execute_notebook(notebook, None, progress_bar=False).cells)
+    )
+    assert "reflect: yours (solved in this notebook)" in text and "ours (" not in text.replace(
+        "yours", ""
+    )
+    assert 1e-4 < float(re.search(r"Your run: +(\S+), with 7 of the 7", text)[1]) < 1e-2
+
+    mine = run_path("my_rcbbo.py")["rcbbo"]
+    size = dict(runs=8, max_nffes=1000, pop_size=20, workers=1, progress=False)
+    result = race({"paper": "RCBBO-G", "mine": mine}, [benchmark("f01", 5)], **size)
+    assert result.comparisons["outcome"].tolist() == ["tie"]
