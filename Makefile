@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+SITE := .venv/site
 
-.PHONY: lab test test-elsewhere lint notebooks html reproduce
+.PHONY: lab test test-elsewhere lint notebooks html site test-site reproduce
 
 lab: $(READY)  ## open the course
 	$(BIN)/python -m rcbbo_nb lab notebooks $(ARGS)
@@ -26,8 +27,14 @@ lint: .venv/.dev
 notebooks: $(READY)  ## refresh the notebooks' stored outputs
 	$(BIN)/python scripts/refresh_notebooks.py $(ARGS)
 
-html: $(READY)  ## the course as static pages, in html/
-	$(BIN)/python scripts/build_html.py html
+site: $(SITE)/.installed  ## the book, and the notebooks with Python in the browser, in site/
+	$(SITE)/bin/python scripts/build_site.py site $(if $(PYODIDE),--pyodide "$(PYODIDE)")
+
+html: $(SITE)/.installed  ## the book alone, in html/
+	$(SITE)/bin/python scripts/build_site.py html --book-only
+
+test-site: site  ## the site in Chromium, and every notebook under Pyodide
+	$(SITE)/bin/python -m pytest -p no:cacheprovider tests/site $(ARGS)
 
 reproduce: $(READY)  ## recompute every result into reproduced/; run it again to resume
 	$(BIN)/python -m rcbbo_nb reproduce $(ARGS)
@@ -41,4 +48,12 @@ $(READY): pyproject.toml constraints.txt
 
 .venv/.dev: $(READY)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev,dask]"
+	touch $@
+
+# An extra that brings JupyterLab extensions gets an environment of its own, on top of the main one.
+PACKAGES := import site; print(site.getsitepackages()[0])
+.venv/%/.installed: $(READY)
+	$(BIN)/python -m venv .venv/$*
+	$(BIN)/python -c "$(PACKAGES)" > "$$(.venv/$*/bin/python -c "$(PACKAGES)")/course.pth"
+	.venv/$*/bin/python -m pip install --quiet -c constraints.txt -e ".[$*]"
 	touch $@

@@ -6,14 +6,14 @@ dependencies:
   - python>=3.11
   - numpy>=2.0
   - scipy>=1.15
-  - pandas>=2.2
+  - pandas>=2.2.2
   - matplotlib>=3.10
   - pillow>=10
   - joblib>=1.5
   - cloudpickle>=3
-  - cmaes>=0.11
+  - cmaes>=0.12
   - tqdm>=4.66
-  - ipywidgets>=7.7
+  - ipywidgets>=7.8.5
   - jupyterlab>=4.7
   - papermill>=2.7
   - pytest>=9

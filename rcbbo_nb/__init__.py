@@ -12,7 +12,7 @@ from .experiments.runs import Runs, repeat
 if TYPE_CHECKING:
     from ._racing import race
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ALGORITHMS", "BENCHMARKS", "Benchmark", "Runs", "benchmark", "minimize", "plain", "race",
     "repeat",

@@ -35,6 +35,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
+    homework = commands.add_parser("homework", help="write the exercises as a course for nbgrader")
+    homework.add_argument("dir", type=Path, help="files already there are never overwritten")
+
     run = commands.add_parser(
         "reproduce", help="recompute the paper's results", description=_RESUME
     )
@@ -71,7 +74,8 @@ def main(argv: list[str] | None = None) -> int:
     try:
         if options.command == "lab":
             return _lab(options.dir.expanduser().resolve(), options.copy_only, unknown)
-        return _reproduce(parser.parse_args(argv))
+        options = parser.parse_args(argv)  # only lab passes other options on
+        return _homework(options.dir) if options.command == "homework" else _reproduce(options)
     except (ValueError, OSError) as error:
         print(f"rcbbo-nb: {error}", file=sys.stderr)
         return 2
@@ -87,6 +91,14 @@ def _lab(folder: Path, copy_only: bool, jupyter_options: list[str]) -> int:
     print(f"The course is in {folder}")
     if not copy_only:
         _jupyter.start_lab(folder, jupyter_options)
+    return 0
+
+
+def _homework(folder: Path) -> int:
+    from ._homework import write_homework
+
+    print(*write_homework(folder.expanduser()), sep="\n")
+    print(f"Next, in {folder}:  nbgrader generate_assignment lesson01")
     return 0
 
 

@@ -44,8 +44,11 @@ class Lab:
             }}"""
         )
         self._command("docmanager:open", {"path": notebook})
+        self.wait_for(notebook)
+
+    def wait_for(self, notebook: str) -> None:
         self.page.wait_for_function(
-            f"name => {_OPEN}?.context?.path === name"
+            f"name => window.jupyterapp && {_OPEN}?.context?.path === name"
             f" && {_OPEN}.sessionContext.session?.kernel?.status === 'idle'",
             arg=notebook,
         )
@@ -56,6 +59,24 @@ class Lab:
     def run_through(self, cell: int) -> None:
         self.page.evaluate(f"cell => {{ {_OPEN}.content.activeCellIndex = cell + 1 }}", cell)
         self._command("notebook:run-all-above")
+
+    def write(self, cell: int, source: str) -> None:
+        script = f"([cell, text]) => {_OPEN}.model.cells.get(cell).sharedModel.setSource(text)"
+        self.page.evaluate(script, [cell, source])
+
+    def printed(self, cell: int) -> str:
+        outputs = self.page.evaluate(
+            f"cell => {_OPEN}.model.cells.get(cell).toJSON().outputs", cell
+        )
+        parts = [
+            o.get("text") or o.get("evalue") or o["data"].get("text/plain", "")
+            for o in outputs or []
+        ]
+        return "".join("".join(part) for part in parts)
+
+    def pictures(self) -> int:
+        """How many pictures the outputs show, in live panels or on their own."""
+        return self.page.locator(".jp-OutputArea img:visible").count()
 
     def save(self) -> None:
         self.page.evaluate(f"async () => {{ await {_OPEN}.context.save() }}")

@@ -2,7 +2,6 @@
 
 import argparse
 import hashlib
-import os
 from pathlib import Path
 
 import nbformat
@@ -39,7 +38,6 @@ def refresh(path: Path) -> None:
 
 
 def main() -> None:
-    os.environ.pop("JPY_SESSION_NAME", None)  # or a panel would show as it does in JupyterLab
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*", type=Path, help="default: all")
     for path in parser.parse_args().notebooks or sorted(NOTEBOOKS.glob("*.ipynb")):

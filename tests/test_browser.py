@@ -7,7 +7,7 @@ from notebook_files import LESSONS, PANEL_CALL, read
 from playwright.sync_api import expect
 
 FIRST_CONTROLS = "NP decision sigma scale alpha phase zoom runs q weight migration bend"
-STILL = ".jp-RenderedImage img:visible"
+STILL = ".jp-OutputArea img:not(.widget-image):visible"
 
 # Slow enough that a drag passes many values for each picture.
 SLOW_PANEL = """

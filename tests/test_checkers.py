@@ -101,6 +101,8 @@ def test_a_wrong_formula(source, hint):
             "    children[0] = children[-1]\n    return pop",
             "Use a copy",
         ),
+        ("mutate", "    mutated = p", "    mutates[:, 0] = False\n    mutated = p", "column 0"),
+        ("elitism", "return population,", "return population #", "Return 2 things"),
         ("mutate", "return mutated", "return mutated.tolist()", "not the list"),
         ("mutate", "return mutated", "print(mutated)", "does not return it"),
         ("mutate", "mutates.sum()", "1", "its own"),
@@ -183,6 +185,20 @@ def test_reading_from_the_new_population_is_named_with_evidence_that_differs():
 )
 def test_a_return_inside_the_loop_is_named(source):
     assert re.search(r"return.*indented into a loop", check(answer(source)).message)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "hint"),
+    [
+        ("range(new.shape[1])", "range(1, new.shape[1])", "changed in column 0."),
+        ("range(new.shape[1])", "range(new.shape[1] - 1)", "changed in column 2."),
+        ("range(len(new))", "range(1, len(new))", "changed in row 0."),
+        ("return new", "return population", "not the old one"),
+        ("population.copy()", "np.zeros(population.shape)", "Start from population.copy()"),
+    ],
+)
+def test_a_slip_in_two_plain_loops(old, new, hint):
+    assert hint in check(answer(LOOPS.replace(old, new))).message
 
 
 def test_a_crash_shows_the_students_own_lines():

@@ -110,11 +110,3 @@ def test_the_first_cell_says_how_to_install_the_package(path):
     first = next(cell.source for cell in read(path).cells if cell.cell_type == "code")
     bare = subprocess.run([sys.executable, "-I", "-S", "-c", first], capture_output=True, text=True)
     assert bare.returncode and "%pip install" in bare.stderr.splitlines()[-1]
-
-
-def test_static_pages_link_to_each_other(tmp_path):
-    subprocess.run([sys.executable, ROOT / "scripts" / "build_html.py", tmp_path], check=True)
-    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
-    links = {link for page in pages.values() for link in re.findall(r'<a href="(\w[\w.]*)"', page)}
-    assert links == {f"{path.stem}.html" for path in NOTEBOOKS} == set(pages) - {"index.html"}
-    assert all("data:image/png" in page for page in pages.values())

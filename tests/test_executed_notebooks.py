@@ -48,7 +48,12 @@ SLIPS = {
 
 # What the prose says of experiments that students edit. In the lesson, these would stop Run All.
 PROSE = {
-    "08": 'assert list(rows["winner"]) == ["RCBBO-G", "RCBBO-G", "neither", "DE"]',
+    "08": """
+assert list(rows["winner"]) == ["RCBBO-G", "RCBBO-G", "neither", "DE"]
+assert again.loc[0, ["RCBBO-G", "DE"]].astype(float).round().tolist() == [27, 39]
+assert list(again["DE"] < again["RCBBO-G"]) == [False, True, True]
+assert max(map(float, again["p"])) < 0.01
+""",
     "10": "assert abs(relaxed.fun - known) < 1e-5",
     "15": """
 assert {*steps.comparisons["outcome"], *curves.comparisons["outcome"]} == {"tie"}
@@ -56,6 +61,13 @@ blended = blends.comparisons.set_index(["function", "contender"])["outcome"]
 assert (blended["f01", "blend 0.1"], blended["f09", "blend 0.5"]) == ("win", "loss")
 assert loops.comparisons["outcome"][0] == "win"
 assert list(outcomes.loc["CMA-ES", ["f09", "f08", "F03", "F10"]]) == ["loss", "loss", "win", "win"]
+assert outcomes.loc[["DE 0.9", "DE 0.1"], ["f09", "f08"]].values.tolist() == [
+    ["loss", "loss"], ["win", "win"]
+]
+assert all(0.9 < needed[name].mean() / count < 1.1 for name, count in published.items())
+beaten = hybrids.comparisons.groupby("contender")["outcome"].agg(" ".join)
+assert beaten["its DE"].startswith("loss loss loss win")
+assert beaten["RCBBO-G"] == "loss win loss loss win"
 assert np.median(today.runs["F03", "CMA-ES"].errors) < 1e-8
 assert np.median(today.runs["F03", "RCBBO-G"].errors) > 1e6
 """,

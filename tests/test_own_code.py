@@ -1,13 +1,20 @@
 """A user's step, curve, optimizer or subclass."""
 
 import ast
+import copy
+import multiprocessing
+import os
+import time
 from dataclasses import dataclass
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import numpy as np
 import pytest
 from chances import assert_counts_fit, source_counts
+from joblib import Parallel, delayed
 from scipy import linalg, stats
+from scipy.optimize import differential_evolution
 
 from rcbbo_nb import benchmark, minimize, plain, repeat
 from rcbbo_nb.algorithms import _curves, migration
@@ -203,3 +210,47 @@ def test_plain_has_the_papers_settings_by_default():
         return plain.rcbbo(SPHERE, SPHERE.bounds, 9000, np.random.default_rng(1), **settings)[1]
 
     assert best() == best(pop_size=100, m_max=0.005, elites=2) != best(m_max=0.006)
+
+
+def scipy_with_workers(func, bounds, max_nffes, rng):
+    differential_evolution(func, bounds, workers=2, updating="deferred", maxiter=3, rng=rng)
+
+
+def joblib_with_a_closure(func, bounds, max_nffes, rng):
+    Parallel(2)(delayed(lambda x: func(x))(np.zeros(3)) for _ in range(2))
+
+
+@pytest.mark.parametrize("optimizer", [scipy_with_workers, joblib_with_a_closure])
+def test_an_evaluation_in_another_process_is_refused(optimizer):
+    with pytest.raises(RuntimeError, match=f"{optimizer.__name__} called func in another process"):
+        run(optimizer, max_nffes=200)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_an_evaluation_in_a_forked_process_is_refused():
+    def forker(func, bounds, max_nffes, rng):
+        child = multiprocessing.get_context("fork").Process(target=func, args=(np.zeros(3),))
+        child.start()
+        child.join()
+        func([child.exitcode, 0, 0])
+
+    assert run(forker).fun == 1
+
+
+@pytest.mark.parametrize("way", ["threads", "copies"])
+def test_evaluations_in_threads_or_on_copies_are_counted(way):
+    seen = []
+
+    def slow(x):
+        time.sleep(0.0005)
+        return seen.append(x) or 0.0
+
+    def search(func, bounds, max_nffes, rng):
+        if way == "threads":
+            with ThreadPool(4) as pool:
+                pool.map(func, np.zeros((200, 1)))
+        for _ in range(200):
+            copy.deepcopy({"problem": func})["problem"]([0])
+
+    assert minimize(slow, [(0, 1)], search, max_nffes=50).nfev == len(seen) == 50

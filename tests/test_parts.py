@@ -15,7 +15,7 @@ from notebook_files import NOTEBOOKS, printed, read, tagged
 
 from rcbbo_nb import benchmark, race
 from rcbbo_nb.teaching import find_parts
-from rcbbo_nb.teaching.exercises import _calling
+from rcbbo_nb.teaching.exercises import _calling, _parts
 
 RATES = """
 import math  # not needed
@@ -142,6 +142,15 @@ def test_a_run_points_to_the_slow_part(capsys):
     find_parts({}).run(sum, [(0, 1)], 2000, np.random.default_rng(1))
     said = capsys.readouterr()
     assert "2000/2000" in said.err and "Your reflect is the slow part" in said.out
+
+
+def test_ours_takes_over_from_a_part_that_would_hold_up_the_lesson(capsys, monkeypatch):
+    monkeypatch.setattr(_parts, "_PATIENCE", 1)
+    save_lesson(
+        4, "import time\ndef reflect(*a):\n    return time.sleep(0.01) or plain.reflect(*a)"
+    )
+    find_parts({}).run(sum, [(0, 1)], 20_000, np.random.default_rng(1))
+    assert capsys.readouterr().err.count("Your reflect is right, but would take") == 1
 
 
 def test_from_the_saved_lessons_through_lesson_6_to_a_race():

@@ -1,6 +1,8 @@
 import ast
 import doctest
 import re
+import subprocess
+import sys
 import tomllib
 from collections import defaultdict
 from graphlib import TopologicalSorter
@@ -8,7 +10,7 @@ from importlib.util import resolve_name
 
 import pytest
 import yaml
-from notebook_files import ROOT
+from notebook_files import NOTEBOOKS, ROOT, read
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -86,3 +88,9 @@ def test_the_api_pages_examples_give_what_it_shows():
 def test_links_in_the_docs_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_lesson_0_loads_neither_pandas_nor_scipy_stats():
+    cells = [cell.source for cell in read(NOTEBOOKS[0]).cells if cell.cell_type == "code"]
+    script = "\n".join([*cells, "import sys; print({'pandas', 'scipy.stats'} & set(sys.modules))"])
+    assert subprocess.check_output([sys.executable, "-c", script]).split()[-1] == b"set()"

@@ -1,15 +1,19 @@
+import json
 import re
+from itertools import permutations
 from pathlib import Path
 
+import ioh
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 from scipy import stats
 
-from rcbbo_nb import Runs, benchmark, plain, race, repeat
+from rcbbo_nb import BENCHMARKS, Runs, benchmark, minimize, plain, race, repeat
 from rcbbo_nb._racing.comparisons import share_of_targets
 from rcbbo_nb._racing.plan import plan
-from rcbbo_nb.experiments._rank_tests import holm
+from rcbbo_nb.experiments._rank_tests import friedman, holm
 
 QUIET = dict(max_nffes=1000, workers=1, progress=False)
 FUNCTIONS = [benchmark("f01", 5), benchmark("f09", 5), "f16"]
@@ -62,6 +66,27 @@ def test_saved_runs_are_paired_too_and_cep_gets_no_extra_budget():
     assert {job.max_nffes for job in jobs.values()} == {500_000}
 
 
+def friedman_by_counting(means):
+    """The share of all orders of each row whose rank sums are at least as far apart."""
+    first, *others = ranks = stats.rankdata(means, axis=1)
+    sums = first[None]
+    for row in others:
+        sums = (sums[:, None] + np.array(list(permutations(row)))).reshape(-1, len(row))
+    return np.mean((sums**2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum())
+
+
+@pytest.mark.parametrize(
+    ("means", "p"),
+    [
+        ([[1, 2, 3], [1, 3, 2]], 3 / 6),  # the chi-square formula says 0.22
+        ([[1, 2, 3]] * 4, 1 / 6**3),
+        ([[1, 1, 3], [2, 1, 3], [2, 3, 1]], None),
+    ],
+)
+def test_friedmans_p_is_exact_in_a_small_race(means, p):
+    assert friedman(pd.DataFrame(means))[1] == pytest.approx(p or friedman_by_counting(means))
+
+
 def test_the_statistics_are_scipys(result):
     for row in result.comparisons.query("contender != 'twin'").itertuples():
         ours, theirs = (result.runs[row.function, n].errors for n in (row.contender, "paper"))
@@ -69,7 +94,7 @@ def test_the_statistics_are_scipys(result):
         assert row.p == pytest.approx(test(ours, theirs).pvalue)
         assert pytest.approx(stats.mannwhitneyu(theirs, ours).statistic / 14**2) == row.A12
     means = result.summary["mean"].to_numpy().reshape(3, 5)
-    assert result.friedman_p == pytest.approx(stats.friedmanchisquare(*means.T).pvalue)
+    assert result.friedman_p == pytest.approx(friedman_by_counting(means), rel=0.25)
     np.testing.assert_allclose(result.standings["mean_rank"], stats.rankdata(means, axis=1).mean(0))
     assert result.standings.loc["twin"].tolist()[:4] == [0, 3, 0, 0.5]
     assert {"win", "loss", "tie"} == set(result.comparisons["outcome"])
@@ -168,3 +193,123 @@ def test_errors_below_1e_8_are_equal_on_a_benchmark():
 
     result = race({"a": near(1e-6), "b": near(1e-9)}, [benchmark("f01", 1)], runs=8, **QUIET)
     assert set(result.summary["mean"]) == {1e-8} and result.comparisons["outcome"][0] == "tie"
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, -7e20])
+@pytest.mark.parametrize(("gap", "outcome"), [(3e-14, "tie"), (1e-10, "loss")])
+@pytest.mark.parametrize("known", [False, True])
+def test_differences_of_mere_rounding_are_ties_in_any_units(unit, gap, outcome, known):
+    def cup(x):
+        return 0.542171 * unit + abs(unit) * gap * x[0]
+
+    problem = dict(bounds=[(0, 1)], optimum=0.542171 * unit if known else None, runs=10)
+    result = race({"DE": at(0.1), "L-BFGS-B": at(0.8)}, cup, **problem, **QUIET)
+    assert result.comparisons["outcome"].tolist() == [outcome]
+    assert (result.standings["mean_rank"].nunique() == 1) == (outcome == "tie")
+
+
+def test_a_contender_that_stops_early_is_not_said_to_have_spent_its_budget(result):
+    quitter = race({"blind": blind, "quitter": at(0.5)}, sum, bounds=[(0, 1)], runs=3, **QUIET)
+    quitter.save("out")
+    assert (
+        quitter.summary["nfev"].tolist()
+        == pd.read_csv("out/race.csv")["nfev"].tolist()
+        == [1000, 1]
+    )
+    assert pd.read_csv("out/race_runs.csv")["nfev"].tolist() == [1000] * 3 + [1] * 3
+    assert "STOPPED EARLY: quitter used as little as 0.1% of a budget." in repr(quitter)
+    assert "STOPPED" not in repr(result) and "Medians" not in repr(result)
+
+
+def test_medians_are_shown_where_the_means_contradict_a_mark():
+    def mostly(func, bounds, max_nffes, rng):
+        func([9000 if rng.bit_generator.seed_seq.spawn_key[1] < 2 else 0.001 * rng.random()])
+
+    result = race({"steady": at(1.2), "mostly": mostly}, sum, bounds=[(0, 1e4)], **QUIET)
+    steady, mostly = result.table().rows[0][3:]
+    assert mostly.mark == "a" and re.fullmatch(r"9\.0+E\+02 .*\nmedian \S+E-04", mostly.text)
+    assert "median 1.2" in steady.text and "Medians are added" in repr(result)
+
+
+def test_ioh_problems_enter_as_they_are():
+    problems = [ioh.get_problem(1, instance, 2) for instance in (1, 2)]
+
+    def near(size):
+        def search(func, bounds, max_nffes, rng):
+            assert bounds.tolist() == [[-5, 5]] * 2
+            func([problem.optimum.x + size for problem in problems])
+
+        return search
+
+    result = race({"a": near(1e-5), "b": near(0), "c": near(0.1)}, problems, runs=3, **QUIET)
+    assert list(result.summary["function"].unique()) == ["Sphere i1 2D", "Sphere i2 2D"]
+    np.testing.assert_allclose(result.summary["mean"], [1e-8, 1e-8, 0.02] * 2)
+    mixed = race(["BBO", "CEP"], [problems[0], sum], bounds=[(0, 1)] * 3, runs=2, **QUIET)
+    assert mixed.summary["D"].tolist() == [2, 2, 3, 3] and mixed.save()
+
+
+def test_an_ioh_problem_that_is_to_be_maximized_is_refused():
+    problem = ioh.get_problem("OneMax", 1, 4, ioh.ProblemClass.PBO)
+    for call in (
+        lambda: race(["BBO", "CEP"], [problem]),
+        lambda: minimize(problem, problem.bounds),
+    ):
+        with pytest.raises(ValueError, match="OneMax is to be maximized"):
+            call()
+    assert problem.state.evaluations == 0
+
+
+@pytest.mark.parametrize(
+    ("functions", "labels"),
+    [
+        ([(sum, [(0, 1)])], ["sum"]),
+        ((sum, ((0, 1), (0, 1))), ["sum"]),
+        (("f16", (sum, [(0, 1)])), ["f16", "sum"]),
+        (((sum, [(0, 1)]), (max, [(0, 1)])), ["sum", "max"]),
+        ([dict(func=sum, bounds=[(0, 1)]), "f16"], ["sum", "f16"]),
+    ],
+)
+def test_a_problem_in_a_list_is_named_after_its_function(functions, labels):
+    jobs = plan(["BBO", "CEP"], functions, 1, {"max_nffes": None}, {})
+    assert [title for title, name in jobs if name == "BBO"] == labels
+
+
+@pytest.fixture(scope="module")
+def large():
+    labels = ["$a_$", "[1] x", "=1+1", "*β", "_mine", "CMA-ES", "RCBBO-EP"]
+    functions = {f"[{name}]": name for name in BENCHMARKS[:14]} | {"$b_$": "f16"}
+    contenders = {label: {"pop_size": 10 + n} for n, label in enumerate(labels)}
+    return race(contenders, functions, runs=2, store=None, seed=5, **QUIET | {"max_nffes": 50})
+
+
+def test_a_label_stays_text_everywhere_and_a_large_race_gets_pages(large):
+    large.save("out")
+    labels = pd.read_csv("out/race.csv")["contender"][:4].tolist()
+    assert labels == ["$a_$", "[1] x", "'=1+1", "*β"] and "=1+1" in set(large.summary["contender"])
+    latex = Path("out/race.tex").read_text(encoding="utf-8")
+    assert latex.isascii() and not re.search(r"^[\[*]", latex, re.M) and r"\$a\_\$" in latex
+    assert [len(columns) for columns in re.findall(r"tabular}{(l+)}", latex)] == [6, 4, 2]
+    assert "$a_$" not in large.table()._repr_html_()
+    assert large.convergence().save("c.pdf") == ["c.pdf"]
+    for file in ("c.pdf", "out/race_convergence.pdf"):
+        heights = re.findall(rb"/MediaBox \[ 0 0 \S+ (\S+)", Path(file).read_bytes())
+        assert len(heights) == 2 and max(map(float, heights)) < 11 * 72
+
+
+def test_no_two_contenders_look_alike(large):
+    lines = large.ecdf().figure.axes[0].lines
+    assert (
+        len({line.get_marker() for line in lines})
+        == len({to_rgb(line.get_color()) for line in lines})
+        == 7
+    )
+
+
+def test_save_records_the_seed_the_settings_and_the_versions(result):
+    result.save("out")
+    record = json.loads(Path("out/race.json").read_text())
+    assert (record["seed"], record["runs"], record["baseline"]) == (2010, 14, "paper")
+    contenders = record["contenders"]
+    assert contenders["small_NP"]["m_max"] == 0.1 and contenders["twin"]["mutation"] == "gaussian"
+    assert record["functions"]["f16"]["bounds"] == [[-5, 5]] * 2
+    assert record["versions"]["numpy"] == np.__version__ and "rcbbo_nb" in record["versions"]

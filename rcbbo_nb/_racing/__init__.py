@@ -25,6 +25,7 @@ def race(
     vectorized: bool = False,
     workers: int | None = None,
     store: str | os.PathLike[str] | None = DEFAULT_STORE,
+    resume: bool = False,
     progress: bool = True,
     **settings: Any,
 ) -> Race:
@@ -39,10 +40,11 @@ def race(
 
     contenders: {label: an algorithm's name, a dict of settings, or an optimizer function of
         (func, bounds, max_nffes, rng)}. A dict changes RCBBO-G, unless it names an "algorithm".
-    functions: a list of benchmarks, their names or your own functions, or {label: any of those,
-        or a dict of func, bounds, optimum, args, vectorized and max_nffes}.
+    functions: a list, or a dict with labels, of benchmarks, their names, ioh problems, pairs of
+        (func, bounds), or dicts of func, bounds, optimum, args, vectorized and max_nffes.
     runs, max_nffes: how many runs each contender gets on each function, and each run's budget.
     baseline: the label that the others are tested against; by default the first.
+    resume: save the runs of your own code as they finish, and reuse them in the next call.
     settings: changes for every contender, such as pop_size=50. The rest is as in `repeat`.
 
     Print the result, or show it in a notebook, for its table and pictures. `.summary`,
@@ -53,5 +55,5 @@ def race(
     jobs = plan(contenders, functions, seed, problem, settings)
     names = list(dict.fromkeys(name for _, name in jobs))
     baseline = _checks.one_of("baseline", names[0] if baseline is None else baseline, names)
-    finished = run_jobs(list(jobs.values()), runs, workers, store, progress)
+    finished = run_jobs(list(jobs.values()), runs, workers, store, progress, resume)
     return Race(jobs, dict(zip(jobs, finished, strict=True)), baseline)

@@ -7,6 +7,7 @@ from typing import Any
 from .._running.jobs import Job, make_job
 from ..algorithms import _checks
 from ..algorithms._methods import Method, choose_method
+from ..algorithms._objective import is_ioh
 from ..benchmarks import Benchmark, benchmark
 
 Key = tuple[str, str]  # problem, contender
@@ -14,7 +15,8 @@ PROBLEM_KEYS = ("bounds", "optimum", "args", "vectorized", "max_nffes")
 
 
 def _named(entries: Any, kind: str) -> dict[str, Any]:
-    if isinstance(entries, str) or callable(entries):
+    """Label the entries of a list, or of a dict, or a single one."""
+    if isinstance(entries, str) or callable(entries) or _is_pair(entries):
         entries = [entries]
     if isinstance(entries, Mapping):
         pairs = [(str(name), entry) for name, entry in entries.items()]
@@ -28,9 +30,20 @@ def _named(entries: Any, kind: str) -> dict[str, Any]:
     return dict(pairs)
 
 
+def _is_pair(entry: Any) -> bool:
+    """Whether this is (func, bounds), and not two problems."""
+    if not (isinstance(entry, tuple) and len(entry) == 2):
+        return False
+    second = entry[1][0] if isinstance(entry[1], tuple) and entry[1] else entry[1]
+    return not (callable(second) or isinstance(second, str | Mapping))
+
+
 def _label(entry: Any) -> str:
+    entry = entry[0] if _is_pair(entry) else entry.get("func") if isinstance(entry, dict) else entry
     if isinstance(entry, Benchmark):
         return entry.name
+    if is_ioh(entry):
+        return f"{entry.meta_data.name} i{entry.meta_data.instance} {entry.meta_data.n_variables}D"
     return entry if isinstance(entry, str) else _checks.name_of(entry) if callable(entry) else ""
 
 
@@ -41,16 +54,14 @@ def _method(entry: Any, shared: dict[str, Any]) -> Method:
     return choose_method(settings.pop("algorithm", "RCBBO-G"), **settings)
 
 
-def _problem(entry: Any, shared: dict[str, Any]) -> dict[str, Any]:
-    if isinstance(entry, tuple) and len(entry) == 2:
+def _problem(entry: Any) -> dict[str, Any]:
+    if _is_pair(entry):
         entry = dict(func=entry[0], bounds=entry[1])
     own = dict(entry) if isinstance(entry, Mapping) else {"func": entry}
     if "func" not in own or set(own) - {"func", *PROBLEM_KEYS}:
         raise ValueError(f"A problem's dict has func, and may have {', '.join(PROBLEM_KEYS)}.")
     own["func"] = benchmark(own["func"]) if isinstance(own["func"], str) else own["func"]
-    if isinstance(own["func"], Benchmark):  # it knows the rest itself
-        shared = {"max_nffes": shared["max_nffes"]}
-    return shared | own
+    return own
 
 
 def plan(
@@ -61,7 +72,12 @@ def plan(
     if len(methods) < 2:
         raise ValueError("A race needs at least two contenders; for one, use repeat().")
     jobs: dict[Key, Job] = {}
-    for title, entry in _named(functions, "functions").items():
-        job = make_job(method=next(iter(methods.values())), seed=seed, **_problem(entry, problem))
-        jobs |= {(title, name): replace(job, algorithm=method) for name, method in methods.items()}
+    problems = {title: _problem(entry) for title, entry in _named(functions, "functions").items()}
+    only_ioh = all(is_ioh(own["func"]) for own in problems.values())  # then bounds= is for them
+    for title, own in problems.items():
+        knows_itself = isinstance(own["func"], Benchmark) or (is_ioh(own["func"]) and not only_ioh)
+        shared = {"max_nffes": problem["max_nffes"]} if knows_itself else problem
+        job = make_job(method=next(iter(methods.values())), seed=seed, **shared | own)
+        for name, method in methods.items():
+            jobs[title, name] = replace(job, algorithm=method, title=f"{name!r} on {title!r}")
     return jobs

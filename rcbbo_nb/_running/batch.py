@@ -10,11 +10,21 @@ from ..algorithms import _checks
 from .cell import Cell
 from .jobs import Job
 from .results import Run
-from .store import Shelf
 from .workers import Workers
 
 _MAX_CURVE_VALUES = 200_000_000  # 1.6 GB
 _LONG_SECONDS = 10  # a job that takes this long is worth starting workers for
+
+
+class _Bar(tqdm):
+    monitor_interval = 0  # or tqdm starts a thread, which Python in a browser cannot do
+
+
+def progress_bar(total: int, unit: str, shown: bool, done: int = 0) -> tqdm:
+    return _Bar(
+        total=total, initial=done, unit=unit, disable=not shown, ascii=True, ncols=80,
+        mininterval=1, smoothing=0.02,
+    )  # fmt: skip
 
 
 def run_jobs(
@@ -23,26 +33,31 @@ def run_jobs(
     workers: int | None,
     store: str | os.PathLike[str] | None,
     progress: bool,
+    resume: bool = False,
 ) -> list[list[Run]]:
     """Return runs 0..runs-1 of each job. Only this process touches the store."""
     runs = _checks.whole_number("runs", runs, 1, 100_000)
     _check_size(jobs, runs)
     pool = Workers(workers, jobs)
 
+    if _checks.true_or_false("resume", resume) and store is None:
+        raise ValueError("resume=True needs a store to save the runs in; leave store=None out.")
+    bar, total = None, len(jobs) * runs
+
     def count_run() -> None:
-        if bar.update() and pool.would_help:  # update() is true when it redraws the bar
+        if bar is not None and bar.update() and pool.would_help:  # true when it redraws the bar
             is_long = bar.format_dict["elapsed"] * bar.total / bar.n > _LONG_SECONDS
             bar.set_postfix_str("try workers=-1" if is_long else "")
 
-    cells = [Cell(job, runs, count_run) for job in jobs]
+    cells, reused = [Cell(job, runs, count_run) for job in jobs], 0
     for cell in cells:
-        if store is not None and cell.job.is_ours:
-            cell.use(Shelf(Path(store).expanduser(), cell.job.key()))
-    total, found = len(jobs) * runs, sum(len(cell.runs) for cell in cells)
-    with tqdm(
-        total=total, initial=found, unit="run", disable=not progress or found == total,
-        ascii=True, ncols=80, mininterval=1, smoothing=0.02,
-    ) as bar:  # fmt: skip
+        if store is not None and (resume or cell.job.is_ours):
+            reused += cell.open(Path(store).expanduser())
+    if resume:
+        print(f"Reused {reused:,} of {total:,} runs from {store}.")
+    done = sum(len(cell.runs) for cell in cells)
+    bar = progress_bar(total, "run", progress and done < total, done)
+    with bar:
         away = []
         for cell in cells:  # one by one, so that code with state runs in the same order as ever
             if pool.accepts(cell):

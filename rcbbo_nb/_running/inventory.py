@@ -19,6 +19,11 @@ import numpy as np
 from .jobs import Job
 
 GENERATORS = "random generators"  # all their states are listed under this one name
+USE_RNG = (
+    "For noise that is independent and repeatable on all cores, write the objective as "
+    "f(x, *, rng), and draw only from that rng. A step or an optimizer must draw only from the "
+    "rng that it is given."
+)
 Inventory = dict[str, list[Any]]  # name -> a number or text as it is, and a digest of all else
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..algorithms import REVISION, _checks
 from ..algorithms._methods import Method, checkpoints
-from ..algorithms._objective import objective_for
+from ..algorithms._objective import is_ioh, objective_for
 from ..algorithms._search import Callback, search
 from ..algorithms.base import Algorithm
 from ..algorithms.box import Box, as_box
@@ -39,6 +39,7 @@ class Job:
     args: Any = ()
     vectorized: bool = False
     optimum: float | None = None
+    title: str = ""  # in a race, who runs on what
 
     @property
     def has_our_function(self) -> bool:
@@ -69,22 +70,36 @@ class Job:
     def checkpoints(self) -> range:
         return checkpoints(self.algorithm, self.max_nffes, len(self.bounds))
 
-    def generator(self, number: int) -> np.random.Generator:
+    def _spawn_key(self, number: int) -> tuple[int, int]:
         # The algorithm is not in the seed, so all algorithms start run k from the same points.
         name = self.func.name if isinstance(self.func, Benchmark) else ""
-        seed = np.random.SeedSequence(self.seed, spawn_key=(zlib.crc32(name.encode()), number))
+        return zlib.crc32(name.encode()), number
+
+    def generator(self, number: int) -> np.random.Generator:
+        seed = np.random.SeedSequence(self.seed, spawn_key=self._spawn_key(number))
         return np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest generator
+
+    def how_to_repeat(self, number: int) -> str:
+        return (
+            f"This happened in run {number} (counting from 0) of {self.title or self.suspects}. "
+            "To repeat that run alone, call minimize with the same function, bounds, algorithm "
+            f"and settings, and with\n  max_nffes={self.max_nffes}, rng=np.random.Generator("
+            f"np.random.SFC64(np.random.SeedSequence({self.seed}, "
+            f"spawn_key={self._spawn_key(number)})))"
+        )
 
     def run(self, number: int, callback: Callback | None = None, keep_total: bool = False) -> Run:
         rng, box = self.generator(number), Box(*self.bounds.T.copy())
         objective = objective_for(self.func, self.args, self.vectorized, box, rng)
         objective.keeps_total = keep_total
         result = search(objective, box, self.algorithm, self.max_nffes, rng, callback)
-        return Run(result.x, result.history, objective.start, objective.total)
+        return Run(result.x, result.history, objective.start, result.nfev, objective.total)
 
     def gather(self, runs: list[Run]) -> Runs:
         points, curves = np.array([run.x for run in runs]), np.array([run.history for run in runs])
-        return Runs(points, curves, np.array(self.checkpoints), self.optimum)
+        # Our algorithms always spend their budget, so their saved runs do not say.
+        spent = np.array([run.spent or self.checkpoints[-1] for run in runs])
+        return Runs(points, curves, np.array(self.checkpoints), self.optimum, spent)
 
     def starts(self, runs: list[Run]) -> list[int | None]:
         """A checksum of each run's first population. A saved run lacks it, so it is drawn again."""
@@ -137,6 +152,8 @@ def make_job(
     budget = 150_000
     if isinstance(func, Benchmark):
         optimum, budget = func.optimum if optimum is None else optimum, func.max_nffes
+    if is_ioh(func) and optimum is None and np.isfinite(func.optimum.y):
+        optimum = func.optimum.y
     if optimum is not None:
         optimum = _checks.number_within("optimum", optimum, -1e308, 1e308)
     return Job(

@@ -9,7 +9,8 @@ import numpy as np
 class Run(NamedTuple):
     x: np.ndarray
     history: np.ndarray
-    start: int | None = None  # a checksum of the first population; not saved
+    start: int | None = None  # a checksum of the first population
+    spent: int | None = None  # evaluations
     total: float = np.nan  # the sum of all finite values seen, where runs are compared; not saved
 
 
@@ -21,6 +22,7 @@ class Runs:
     curves: np.ndarray  # the best value so far, after each of the counts in `nfev`
     nfev: np.ndarray
     optimum: float | None
+    spent: np.ndarray | None = None  # the evaluations really used; an optimizer may stop early
 
     @property
     def values(self) -> np.ndarray:
@@ -40,7 +42,8 @@ class Runs:
         return self.error_curves[:, -1]
 
     def __repr__(self) -> str:
+        spent = self.nfev[-1] if self.spent is None else round(self.spent.mean())
         return (
-            f"<{len(self.values)} runs of {self.nfev[-1]:,} evaluations: "
+            f"<{len(self.values)} runs of {spent:,} evaluations: "
             f"best value {self.values.min():.4g}, median {np.median(self.values):.4g}>"
         )

@@ -13,6 +13,7 @@ from .files import write_whole
 from .results import Run
 
 FORMAT_VERSION = 1
+_EXTRAS = ("start", "spent")  # files from before version 0.3 lack them
 DEFAULT_STORE = Path("rcbbo-output", "runs")
 
 
@@ -43,7 +44,8 @@ class Shelf:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 label = saved["format"], saved["key"], saved["run"]
                 if label == (FORMAT_VERSION, self._key, run):
-                    return Run(saved["x"], saved["history"])
+                    extras = {name: int(saved[name]) for name in _EXTRAS if name in saved}
+                    return Run(saved["x"], saved["history"], **extras)
             fault = "it holds another run"
         except Exception as error:  # zipfile, zlib and numpy each have their own kinds
             fault = str(error)
@@ -52,9 +54,10 @@ class Shelf:
 
     def save(self, run: int, result: Run) -> None:
         content = io.BytesIO()
+        extras = {name: value for name in _EXTRAS if (value := getattr(result, name)) is not None}
         np.savez_compressed(
             content, format=FORMAT_VERSION, key=self._key, run=run, x=result.x,
-            history=result.history,
+            history=result.history, **extras,
         )  # fmt: skip
         try:
             write_whole(self._path(run), content.getvalue())

@@ -20,15 +20,9 @@ from joblib.parallel import LokyBackend, get_active_backend
 
 from ..algorithms import _checks
 from .cell import Cell
-from .inventory import GENERATORS, Inventory, changed, inventory, plain_values
+from .inventory import GENERATORS, USE_RNG, Inventory, changed, inventory, plain_values
 from .jobs import Job
 from .results import Run
-
-_USE_RNG = (
-    "For noise that is independent and repeatable on all cores, write the objective as "
-    "f(x, *, rng), and draw only from that rng. A step or an optimizer must draw only from the "
-    "rng that it is given."
-)
 
 
 class _Report(NamedTuple):
@@ -51,7 +45,7 @@ def _work(parcel: bytes, place: int, number: int, is_ours: bool) -> _Report:
         before = cloudpickle.dumps(job)
         run = job.run(number, keep_total=number == 0)
         if cloudpickle.dumps(job) != before:  # state that only a rare branch touches
-            return _Report(place, number, None, f"keeps state in some runs. {_USE_RNG}")
+            return _Report(place, number, None, f"keeps state in some runs. {USE_RNG}")
         return _Report(place, number, run, "", variables)
     except Exception as error:
         return _Report(place, number, None, f"fails in a worker ({type(error).__name__}: {error}).")
@@ -91,7 +85,7 @@ class Workers:
             return True
         if GENERATORS in cell.witness.changed:
             self._explain(
-                f"{cell.job.suspects} draws from a generator that workers would copy. {_USE_RNG}"
+                f"{cell.job.suspects} draws from a generator that workers would copy. {USE_RNG}"
             )
         elif cell.witness.changed:
             self._explain(

@@ -87,11 +87,24 @@ class Objective:
         return values.reshape(count)
 
 
+def is_ioh(func: Any) -> bool:
+    """Whether this is a problem from the ioh package. One that is to be maximized is refused."""
+    kind = getattr(getattr(func, "meta_data", None), "optimization_type", None)
+    if getattr(kind, "name", "") == "MAX":
+        raise ValueError(
+            f"ioh's {func.meta_data.name} is to be maximized, and these methods only minimize. "
+            "Pass lambda x: -problem(x), with bounds=problem.bounds."
+        )
+    return kind is not None
+
+
 def objective_for(
-    func: Callable[..., Any], args: Any, vectorized: bool, box: Box, rng: np.random.Generator
+    func: Any, args: Any, vectorized: bool, box: Box, rng: np.random.Generator
 ) -> Objective:
     """Wrap a function or a benchmark for one run."""
     args = tuple(args) if isinstance(args, tuple | list) else (args,)
+    if is_ioh(func) and func.meta_data.n_variables != box.dimension:  # it would return NaN
+        raise ValueError(f"bounds has {box.dimension} variables, unlike {func}. Use its .bounds.")
     if hasattr(func, "_for_run"):  # a benchmark: vectorised, with noise from this run's generator
         if args:
             raise TypeError("A benchmark takes no args; leave them out.")

@@ -1,6 +1,9 @@
 """Run a user's optimizer function under the same budget and records as the package's own."""
 
+import os
+import threading
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,18 @@ class _BudgetSpent(BaseException):
     """Not an Exception, so that an optimizer's own `except Exception` lets it through."""
 
 
+class _BudgetSpentInThread(_BudgetSpent, Exception):
+    """Some thread pools hang unless what a task raises is an Exception."""
+
+
+def _refuse(name: str, _: Any) -> None:
+    raise RuntimeError(
+        f"The optimizer {name} called func in another process, where evaluations cannot be "
+        "counted. Turn its own parallelism off (in SciPy, workers=1), and give workers=-1 to "
+        "repeat or race instead."
+    )
+
+
 class Referee:
     """The `func` that an optimizer gets: it counts, keeps the curve, and ends the run."""
 
@@ -24,6 +39,16 @@ class Referee:
         self._optimizer, self._objective = optimizer, objective
         self._box, self._budget = box, budget
         self._counts, self._bests = [0], [np.inf]  # when the best value improved, and to what
+        self._process, self._thread = os.getpid(), threading.get_ident()
+        self._one_at_a_time = threading.RLock()
+
+    def __deepcopy__(self, _: Any = None) -> "Referee":
+        return self  # some libraries copy their problem, and a copy would keep its own count
+
+    __copy__ = __deepcopy__
+
+    def __reduce__(self) -> Any:
+        return partial, (_refuse, self._optimizer.name)  # what another process gets in its place
 
     def run(self, rng: np.random.Generator) -> None:
         function, settings = self._optimizer.function, self._optimizer.settings
@@ -41,9 +66,16 @@ class Referee:
         return np.array(self._bests)[np.searchsorted(self._counts, asked, "right") - 1]
 
     def __call__(self, x: Any) -> Any:
+        if os.getpid() != self._process:  # a forked process has a copy without pickling
+            _refuse(self._optimizer.name, x)
+        with self._one_at_a_time:
+            return self._evaluate(x)
+
+    def _evaluate(self, x: Any) -> Any:
         spent = self._objective.nfev
+        stop = _BudgetSpent if threading.get_ident() == self._thread else _BudgetSpentInThread
         if spent == self._budget:
-            raise _BudgetSpent
+            raise stop
         asked = self._checked(x)
         points = np.atleast_2d(asked)
         costs = self._objective(points[: self._budget - spent]) if len(points) else np.empty(0)
@@ -53,7 +85,7 @@ class Referee:
                     self._counts.append(count)
                     self._bests.append(cost)
         if len(costs) < len(points):
-            raise _BudgetSpent
+            raise stop
         return float(costs[0]) if asked.ndim == 1 else costs
 
     def _checked(self, x: Any) -> np.ndarray:

@@ -100,5 +100,7 @@ def migrate_literally(
         taken = rng.integers(dimension, size=len(givers))
         placed = taken if keep_position else rng.integers(dimension, size=len(givers))
         # put() writes in order, so a later source overwrites an earlier one, as in the loop.
-        migrated.put(rows[meetings] * dimension + placed, points.take(givers * dimension + taken))
+        # It and take() need the machine's own size of index, which in a browser has 32 bits.
+        targets = (rows[meetings] * dimension + placed).astype(np.intp)
+        migrated.put(targets, points.take((givers * dimension + taken).astype(np.intp)))
     return migrated

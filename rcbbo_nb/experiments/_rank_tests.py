@@ -1,20 +1,27 @@
 """Tests that go by ranks, for errors that are far from normal; and Holm's correction."""
 
+import math
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
-import pandas as pd
-from scipy import stats
+import scipy  # it loads scipy.stats only when a test runs, which spares lesson 0 the wait
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def mann_whitney_p(first: np.ndarray, second: np.ndarray) -> float:
     """Mann and Whitney's two-sided test. Where all values are equal, there is no difference."""
     same = len({*first, *second}) == 1
-    return 1.0 if same else float(stats.mannwhitneyu(first, second).pvalue)
+    return 1.0 if same else float(scipy.stats.mannwhitneyu(first, second).pvalue)
 
 
 def wilcoxon_p(first: np.ndarray, second: np.ndarray) -> float:
     """Wilcoxon's two-sided test of paired runs. Equal pairs count for neither side."""
     differ = first != second  # so that inf - inf is a tie
-    return float(stats.wilcoxon(first[differ] - second[differ]).pvalue) if differ.any() else 1.0
+    return (
+        float(scipy.stats.wilcoxon(first[differ] - second[differ]).pvalue) if differ.any() else 1.0
+    )
 
 
 def a12(first: np.ndarray, second: np.ndarray) -> float:
@@ -29,9 +36,28 @@ def holm(p: np.ndarray) -> np.ndarray:
     return np.minimum(adjusted, 1)
 
 
-def friedman(means: pd.DataFrame) -> tuple[pd.Series, float]:
-    """Each column's mean rank over the rows, and Friedman's p where that is defined."""
+def friedman(means: "pd.DataFrame") -> "tuple[pd.Series, float]":
+    """Each column's mean rank over the rows, and Friedman's p where that is defined.
+
+    The usual chi-square formula needs more rows than most races have. So the ranks are shuffled
+    within the rows: in every possible way if there are few enough, and otherwise at random.
+    """
     ranks = means.rank(axis=1)
-    testable = len(means) > 1 and means.shape[1] > 2 and ranks.std(axis=1).any()
-    p = float(stats.friedmanchisquare(*ranks.to_numpy().T).pvalue) if testable else np.nan
-    return ranks.mean(), p
+    if len(means) < 2 or means.shape[1] < 3 or not ranks.std(axis=1).any():
+        return ranks.mean(), np.nan
+
+    def spread(*columns: np.ndarray, axis: int) -> Any:
+        return sum(column.sum(axis=axis) ** 2 for column in columns)
+
+    options: Any = dict(permutation_type="samples", alternative="greater", n_resamples=19_999)
+    test = scipy.stats.permutation_test(list(ranks.to_numpy().T), spread, rng=0, **options)
+    return ranks.mean(), float(test.pvalue)
+
+
+def without_rounding(values: np.ndarray) -> np.ndarray:
+    """Make values equal if they agree to 12 digits, so that no test ranks rounding errors."""
+    distinct, places = np.unique(values, return_inverse=True)
+    for i in range(1, len(distinct)):
+        if math.isclose(distinct[i], distinct[i - 1], rel_tol=1e-12):
+            distinct[i] = distinct[i - 1]
+    return distinct[places].reshape(values.shape)

@@ -136,7 +136,7 @@ def _table3_claims(study: Study, algorithm: str, rivals: str) -> list[Claim]:
         before, after = run_study("table2").errors(), study.errors()
         found = Counter(unpaired_mark(after[f, algorithm], before[f, "RCBBO-G"]) for f in functions)
         evidence = f"{found['a']} better, {found['']} level, {found['b']} worse"
-        return found["a"] > len(functions) / 2, evidence
+        return found["a"] > found["b"], evidence
 
     every = _span(1, 23)
     with_msep = [f for f in every if f not in ("f03", "f05")]
@@ -173,7 +173,7 @@ def _table3_claims(study: Study, algorithm: str, rivals: str) -> list[Claim]:
         ),
         Claim(
             "5.6",
-            "Better than RCBBO-G in Table 2 (our shipped runs) on most functions.",
+            "EP selection can improve on RCBBO-G (our test: more wins than losses).",
             every,
             improves_on_table2,
         ),

@@ -28,6 +28,7 @@ def repeat(
     max_nffes: float | None = None,
     workers: int | None = None,
     store: str | os.PathLike[str] | None = DEFAULT_STORE,
+    resume: bool = False,
     progress: bool = True,
     reading: str = "textbook",
     **settings: Any,
@@ -49,7 +50,9 @@ def repeat(
     workers: how many processes, or -1 for one on each core. By default, our algorithms on our
         benchmarks use every core, and anything with code of yours runs in this process.
     store: the folder where runs on benchmarks are saved and looked up; None for neither.
-        Runs that involve your own code are not saved, so an edit cannot bring old results back.
+        Runs that involve your own code are saved only with `resume`.
+    resume: save runs of your own code too, and reuse them after a crash or an interruption.
+        Run 0 is always made again; if it, your code or its variables differ, so are the rest.
     progress: whether to show a bar.
 
     The result has a row for each run in `x` (the best point), `values`, `errors` and `curves`
@@ -60,13 +63,12 @@ def repeat(
     if max_nffes is None and isinstance(function, Benchmark):
         max_nffes = paper_budget(function, algorithm if isinstance(algorithm, str) else "")
     job = make_job(function, method, seed, bounds, optimum, args, vectorized, max_nffes)
-    if store is not None and store is not DEFAULT_STORE:
+    if store is not None and store is not DEFAULT_STORE and not resume:
         if not job.has_our_function:
             raise ValueError(
-                "store is for the 27 benchmarks only, since an edit to your own function could "
-                "go unnoticed. Leave it out, and keep the result with numpy.savez."
+                "store is for the 27 benchmarks only, unless you pass resume=True as well."
             )
         if not job.has_our_algorithm:
-            warnings.warn("Runs that involve your own code are not saved in store.", stacklevel=2)
-    [finished] = run_jobs([job], runs, workers, store, progress)
+            warnings.warn("Runs of your own code are not saved without resume=True.", stacklevel=2)
+    [finished] = run_jobs([job], runs, workers, store, progress, resume)
     return job.gather(finished)

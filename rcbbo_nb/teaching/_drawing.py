@@ -1,7 +1,7 @@
 """Drawing that several modules share."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -32,10 +32,18 @@ def rank_axis(ax: Axes, pop_size: int) -> np.ndarray:
     return np.linspace(0, 1, pop_size)
 
 
-def file_content(figure: Figure, kind: str) -> bytes:
+def file_content(figures: Sequence[Figure], kind: str) -> bytes:
+    """A PDF file has a page for each figure; any other kind holds the first."""
     content = io.BytesIO()
     with our_style():
-        figure.savefig(content, format=kind or "png", dpi=2 * DPI)
+        if kind.lower() != "pdf":
+            figures[0].savefig(content, format=kind or "png", dpi=2 * DPI)
+        else:
+            from matplotlib.backends.backend_pdf import PdfPages  # slow to import
+
+            with PdfPages(content) as pdf:
+                for figure in figures:
+                    pdf.savefig(figure, dpi=2 * DPI)
     return content.getvalue()
 
 

@@ -7,7 +7,6 @@ The modules that those notebooks import from pass these names on. One more such 
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy import array
 
 from .. import plain
@@ -32,7 +31,7 @@ def chain_matrix(n: int, max_immigration: float = 1, max_emigration: float = 1) 
     return np.diag(lam[:-1], -1) + np.diag(mu[1:], 1) - np.diag(lam + mu)
 
 
-def explanations(trials: pd.DataFrame) -> Table:
+def explanations(trials: Any) -> Table:
     """`explanation_trials`, as notebook 11 of version 0.1 shows them."""
     from .paper_tables import label  # here, because that module imports this one
 

@@ -3,15 +3,15 @@
 `interact` and `Output` are avoided on purpose: they hide errors from papermill and confuse nbval.
 """
 
+import base64
 import html
-import os
-import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 from ._canvas import Canvas
@@ -20,14 +20,22 @@ from .picture import small_png
 from .style import DPI, GREY, WIDTH
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
-# A notebook saves a widget's view but not the widget, so it would reopen as "model not found".
-# A panel therefore has three outputs: this rule, the widget, and a still picture. The rule shows
-# the widget while it is alive, and otherwise the picture.
-_SWITCH = """<style class="rcbbo-switch">
-.jp-OutputArea-child:has(.rcbbo-switch),
-.jp-OutputArea-child:has(.rcbbo-switch) + :not(:has(LIVE)),
-.jp-OutputArea-child:has(LIVE) + .jp-OutputArea-child { display: none }
-</style>""".replace("LIVE", ".rcbbo-panel:not(.jupyter-widgets-disconnected)")
+# A panel is one output, with a widget and a picture, and each front end shows the one that it can.
+# But a saved widget reopens as "model not found", and Jupyter does not then fall back on the
+# picture. So this script adds a spare, which shows only if that output has neither. As a script,
+# it is left out of exports, and front ends that it does not know keep the spare hidden.
+_SPARE = """
+const style = document.getElementById("rcbbo-style") ?? document.createElement("style");
+style.id = "rcbbo-style";
+style.textContent = `
+  OUTPUT:not(:has(SHOWN)) + OUTPUT .rcbbo-spare { display: block !important }
+  OUTPUT:not(:has(SHOWN)):has(+ OUTPUT .rcbbo-spare) { display: none !important }`;
+document.head.append(style);
+if (typeof element !== "undefined") (element[0] ?? element).innerHTML =
+  '<img class="rcbbo-spare" style="display: none; max-width: 100%" src="PICTURE">';
+""".replace("OUTPUT", ":is(.jp-OutputArea-child, .output_area)").replace(
+    "SHOWN", "img:not(.widget-image), .rcbbo-panel:not(.jupyter-widgets-disconnected) img"
+)
 
 
 class Panel:
@@ -106,19 +114,19 @@ class Panel:
     def __repr__(self) -> str:
         return self.summary
 
-    def _view(self) -> dict[str, Any]:
-        return {_VIEW: {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}}
-
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        return {**self._view(), "text/plain": self.summary, "image/png": self._still()}
+        view = {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}
+        return {_VIEW: view, "text/plain": self.summary, "image/png": self._still()}
 
     def _ipython_display_(self) -> None:
-        # A Jupyter server sets this variable. Colab has one too, but not JupyterLab's page.
-        if "JPY_SESSION_NAME" not in os.environ or "google.colab" in sys.modules:
+        # Programs that run a notebook, such as nbval and papermill, say that nobody can type.
+        if not getattr(getattr(get_ipython(), "kernel", None), "_allow_stdin", True):
             raise NotImplementedError  # IPython then uses _repr_mimebundle_
-        still = {"text/plain": self.summary, "image/png": self._still()}
-        for output in ({"text/html": _SWITCH}, self._view(), still):
-            display({"text/plain": ""} | output, raw=True)
+        bundle = self._repr_mimebundle_()
+        bundle["image/png"] = picture = base64.b64encode(bundle["image/png"]).decode()
+        display(bundle, raw=True)
+        script = _SPARE.replace("PICTURE", f"data:image/png;base64,{picture}")
+        display({"application/javascript": f"{{{script}}}", "text/plain": ""}, raw=True)
 
 
 def _look(label: str) -> dict[str, Any]:

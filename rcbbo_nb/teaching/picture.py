@@ -1,6 +1,7 @@
 """A still figure that shows as a PNG, and carries its key numbers as text."""
 
 import io
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -31,6 +32,7 @@ def small_png(figure: Figure, **options: Any) -> bytes:
 class Picture:
     figure: Figure
     summary: str
+    _pages: Callable[[], list[Figure]] | None = None  # a PDF gets these, if the figure is too tall
 
     def __repr__(self) -> str:
         return self.summary
@@ -38,8 +40,13 @@ class Picture:
     def _repr_png_(self) -> bytes:
         return small_png(self.figure)
 
-    def save(self, *paths: Path) -> list[str]:
-        return write_files({path: file_content(self.figure, path.suffix[1:]) for path in paths})
+    def save(self, *paths: str | os.PathLike[str]) -> list[str]:
+        """Write a file of the kind that each name's ending says, such as .png or .pdf."""
+        files = [Path(path).expanduser() for path in paths]
+        return write_files({file: self._content(file.suffix[1:]) for file in files})
+
+    def _content(self, kind: str) -> bytes:
+        return file_content(self._pages() if self._pages and kind == "pdf" else [self.figure], kind)
 
 
 def picture(

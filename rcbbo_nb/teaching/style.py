@@ -24,7 +24,7 @@ _LOOKS: dict[str, tuple[str, Any, str]] = {
     "MSEP": ("#999933", (0, (5, 1, 1, 1, 1, 1)), "D"),
     "random search": (GREY, ":", "x"),
     "DE": ("#332288", "-.", "P"),
-    "CMA-ES": ("#AA4499", "--", "X"),
+    "CMA-ES": ("#7F4F00", "--", "X"),
 }
 
 RC: Any = {

@@ -6,9 +6,10 @@ pandas' Styler needs a style sheet, which JupyterLab drops from a notebook that 
 import html
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:  # lesson 0 needs no pandas, and a browser is slow to load it
+    import pandas as pd
 
 # Translucent, so that they suit a dark theme too. The words beside them say the same thing.
 _TINTS = {
@@ -19,15 +20,22 @@ _TINTS = {
     "does not hold": "213, 94, 0",
     "quoted": "128, 128, 128",
 }
-_PAGE_LINES = 54
-_MATH = r"< > | - \times \infty \lambda \mu \alpha \sigma \le \ge"
+_PAGE_LINES, _PAGE_CHARACTERS = 54, 100  # more would be shrunk below about 7 points
+_SIGNS = "<>|−×∞≤≥αβγδεηθλμπρστφωΔ"
+_MATH = r"""< > | - \times \infty \le \ge \alpha \beta \gamma \delta \epsilon \eta \theta \lambda
+\mu \pi \rho \sigma \tau \phi \omega \Delta"""
 _LATEX = str.maketrans(
     {c: f"\\{c}" for c in "%&_#${}"}
-    | {c: f"${code}$" for c, code in zip("<>|−×∞λμασ≤≥", _MATH.split(), strict=True)}
+    | {c: f"${code}$" for c, code in zip(_SIGNS, _MATH.split(), strict=True)}
+    | {c: f"{{{c}}}" for c in "[*"}  # after a line break, LaTeX would read them as options
     | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "“": "``", "”": "''"}
 )
 # A hyphen that opens a number, or follows its exponent's E, is a minus sign.
 _MINUS = re.compile(r"(?<![^\s(“])-(?=\d)|(?<=\d[eE])-(?=\d)")
+
+
+def _html(text: str) -> str:
+    return html.escape(text).replace("$", "<span>$</span>")  # or Jupyter would typeset $a_$
 
 
 def _latex(text: str) -> str:
@@ -42,7 +50,7 @@ class Entry:
     tone: str = ""  # a verdict, a claim's status, or "quoted"
 
     def html(self, tag: str) -> str:
-        text = html.escape(self.text).replace("\n", "<br>")
+        text = _html(self.text).replace("\n", "<br>")
         text = f"<b>{text}</b>" if self.bold else text
         text = f"<i>{text}</i>" if self.tone == "quoted" else text
         style = "text-align: left"
@@ -62,54 +70,78 @@ class Entry:
 
 class Table:
     def __init__(
-        self, header: list[Any], rows: list[list[Any]], caption: str = "", label: str = ""
+        self,
+        header: list[Any],
+        rows: list[list[Any]],
+        caption: str = "",
+        label: str = "",
+        *,
+        repeated: int = 0,
     ) -> None:
+        """With `repeated`, LaTeX splits a wide table, and that many columns start each part."""
         self.header, *self.rows = (
             [cell if isinstance(cell, Entry) else Entry(str(cell)) for cell in row]
             for row in [header, *rows]
         )
-        self.caption, self._label = caption, label
+        self.caption, self._label, self._repeated = caption, label, repeated
 
     def __repr__(self) -> str:
         return f"{self.caption} ({len(self.rows)} rows)".strip()
 
     def _repr_html_(self) -> str:
         if not self.rows:
-            return f"<p><i>{html.escape(self.caption or 'Nothing to show.')}</i></p>"
+            return f"<p><i>{_html(self.caption or 'Nothing to show.')}</i></p>"
         head = "".join(entry.html("th") for entry in self.header)
         body = "\n".join(
             "<tr>" + "".join(entry.html("td") for entry in row) + "</tr>" for row in self.rows
         )
-        caption = f"<p><i>{html.escape(self.caption)}</i></p>" if self.caption else ""
+        caption = f"<p><i>{_html(self.caption)}</i></p>" if self.caption else ""
         content = f"<thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody>"
         return f'{caption}<table style="font-size: 12px">{content}</table>'
 
     def latex(self) -> str:
-        """A `table` environment, shrunk to fit its page; or several, if it is much too long."""
+        """A `table` environment, shrunk to fit its page; or several, if it is much too large."""
         pages: list[list[list[Entry]]] = [[]]
-        lines = 0
+        lines = len(self.caption) // 60 if self._repeated else 0
         for row in self.rows:
             height = 1 + max(entry.text.count("\n") for entry in row)
             if (lines := lines + height) > _PAGE_LINES:
                 pages.append([])
                 lines = height
             pages[-1].append(row)
+        parts = [
+            [[row[column] for column in columns] for row in [self.header, *page]]
+            for columns in self._column_groups()
+            for page in pages
+        ]
         label = rf"\label{{{self._label}}}" if self._label else ""
         captions = [rf"\caption{{{_latex(self.caption)}}}{label}"]
-        captions += [r"\addtocounter{table}{-1}\caption[]{Continued.}"] * (len(pages) - 1)
-        return "% Needs \\usepackage{adjustbox}\n" + "".join(map(self._float, pages, captions))
+        captions += [r"\addtocounter{table}{-1}\caption[]{Continued.}"] * (len(parts) - 1)
+        return "% Needs \\usepackage{adjustbox}\n" + "".join(map(self._float, parts, captions))
+
+    def _column_groups(self) -> list[list[int]]:
+        widths = [
+            2 + max(len(line) for entry in column for line in entry.text.split("\n"))
+            for column in zip(self.header, *self.rows, strict=True)
+        ]
+        fixed = list(range(self._repeated))
+        groups = [fixed.copy()]
+        for column in range(self._repeated, len(widths)):
+            too_wide = sum(widths[c] for c in [*groups[-1], column]) > _PAGE_CHARACTERS
+            if fixed and too_wide and groups[-1] != fixed:
+                groups.append(fixed.copy())
+            groups[-1].append(column)
+        return groups
 
     def _float(self, rows: list[list[Entry]], caption: str) -> str:
-        head, *body = (
-            " & ".join(entry.latex() for entry in row) + r" \\" for row in [self.header, *rows]
-        )
-        if any("\n" in entry.text for row in rows for entry in row):
+        head, *body = (" & ".join(entry.latex() for entry in row) + r" \\" for row in rows)
+        if not self._repeated and any("\n" in entry.text for row in rows for entry in row):
             body[:-1] = [row + r"\hline" for row in body[:-1]]  # or tall rows run together
         lines = [
             r"\begin{table}\centering",
             caption + r"\smallskip",
             r"\begin{adjustbox}{max totalsize={\linewidth}{0.9\textheight}}",
-            rf"\begin{{tabular}}{{{'l' * len(self.header)}}}\hline",
+            rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}\hline",
             head + r"\hline",
             *body,
             r"\hline\end{tabular}\end{adjustbox}\end{table}",
@@ -117,7 +149,7 @@ class Table:
         return "\n".join(lines) + "\n"
 
 
-def table(frame: pd.DataFrame, caption: str = "", index: bool = False) -> Table:
+def table(frame: "pd.DataFrame", caption: str = "", index: bool = False) -> Table:
     """Show a data frame in full, with numbers to three digits and verdicts tinted."""
     if index:
         frame = frame.reset_index().rename(columns={"index": ""})

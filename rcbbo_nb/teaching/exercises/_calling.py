@@ -88,7 +88,8 @@ def attempt(answer: Any, label: str, action: Callable[[], Any]) -> Any:
     except _TooLong as stop:
         raise WrongError(
             f"{label} was still running after {SECONDS} seconds, so it was stopped. Can the "
-            f"condition of one of its loops stay true for ever?{_where(answer, stop)}"
+            f"condition of one of its loops stay true for ever, say through <= in place of <?"
+            f"{_where(answer, stop)}"
         ) from None
     except (Exception, SystemExit) as error:
         fault = f"{type(error).__name__}: {error}"

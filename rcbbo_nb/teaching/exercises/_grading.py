@@ -98,12 +98,13 @@ def try_cases(answer: Callable[..., Any], cases: list[Case]) -> str:
     for case in cases:
         label = f"{answer.__name__}({', '.join(map(_short, case.args))})"
         returned = call(answer, label, *deepcopy(case.args))
-        if (got := _numbers(case, returned)) is None:
-            wanted = "should return numbers in the form that the exercise describes"
-            raise WrongError(f"{label} {wanted}, not {_short(returned)}.")
-        if not _same(got, case.expected, case.rtol):
+        got = _numbers(case, returned)
+        if got is None or not _same(got, case.expected, case.rtol):
             right = case.expected if case.shown is None else case.shown
             found = f"{label} gave {_short(returned)}, but should give {_short(right)}."
+            if got is None:
+                pair = f" Return {len(right)} things, with a comma." if type(right) is tuple else ""
+                raise WrongError(found + pair)
             hints = [hint for hint in case.mistakes if _makes(hint, answer, cases)]
             raise WrongError(" ".join([found, *(hints[:1] or _difference(got, case))]))
     return f"All {len(cases)} cases pass."
@@ -114,7 +115,7 @@ def feedback_on(answer: Callable[..., Any], examine: Callable[[], str]) -> Feedb
         with few_prints():
             return Feedback("Correct", f"{examine()} Compare with the solution below.")
     except BlankError:
-        advice = "Make the function return your answer, then run this cell again."
+        advice = "Put your answer after return, in place of the ..., and run this cell again."
         return Feedback("Not attempted", advice)
     except WrongError as wrong:  # after an early return, any other hint would mislead
         crashed = "\n" in str(wrong)

@@ -12,15 +12,14 @@ import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
-from functools import cache
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from ... import plain
 from ..._paths import NOTEBOOKS
+from ..._running.batch import progress_bar
 from ..._running.files import write_files
 from ..checkers import check
 from ..tables import Entry, Table
@@ -30,6 +29,7 @@ from ._trials import PARTS
 
 _LESSONS = dict(zip([*PARTS, "rcbbo"], [1, 2, 3, 4, 5, 6, 6], strict=True))
 _HELPERS = ("mutation_rates", "gaussian", "best_first")  # no exercise asks for these
+_PATIENCE = 180  # seconds that one part may take in a whole run
 _OUR_SOURCE = inspect.getsource(plain)
 _IMPORTS = _OUR_SOURCE[_OUR_SOURCE.index("from collections") : _OUR_SOURCE.index("\n\n\ndef ")]
 
@@ -93,32 +93,36 @@ class Parts:
 
     def run(self, func: Callable[..., Any], bounds: Any, max_nffes: int, rng: Any) -> Any:
         """Return `rcbbo(func, bounds, max_nffes, rng)`. Show progress, and where the time went."""
-        names, seconds = _load(self.source), dict.fromkeys([*PARTS, "evaluating"], 0.0)
-        bar = tqdm(
-            total=max_nffes, unit=" evaluations", disable=not self.yours, ascii=True, ncols=80
-        )
+        names = _load(self.source)
+        working = {name: names[name] for name in PARTS} | {"evaluating": func}
+        seconds = dict.fromkeys(working, 0.0)
+        bar = progress_bar(max_nffes, "evaluation", shown=bool(self.yours))
 
-        def timed(name: str, part: Callable[..., Any]) -> Callable[..., Any]:
-            def timed_part(*args: Any, **keywords: Any) -> Any:
-                start, returned = time.perf_counter(), part(*args, **keywords)
-                seconds[name] += time.perf_counter() - start
-                if part is func:
-                    bar.update(getattr(returned, "size", 1))
-                return returned
+        def timed(name: str, *args: Any, **keywords: Any) -> Any:
+            start, returned = time.perf_counter(), working[name](*args, **keywords)
+            seconds[name] += time.perf_counter() - start
+            if name == "evaluating":
+                bar.update(getattr(returned, "size", 1))
+            elif seconds[name] > _PATIENCE / 20 and working[name] is not getattr(plain, name):
+                whole = seconds[name] * max_nffes / max(bar.n, 1)
+                if whole > _PATIENCE and name in self.yours:  # or it would hold up the lesson
+                    working[name] = getattr(plain, name)
+                    print(
+                        f"Your {name} is right, but would take {whole / 60:.0f} minutes here. "
+                        "Ours takes its place for the rest of this run.",
+                        file=sys.stderr,  # beside the bar, and never among the hidden prints
+                    )
+            return returned
 
-            return timed_part
-
-        names |= {name: timed(name, names[name]) for name in PARTS}
+        names |= {name: partial(timed, name) for name in PARTS}
         with bar, few_prints():
-            result = names["rcbbo"](timed("evaluating", func), bounds, max_nffes, rng)
+            result = names["rcbbo"](partial(timed, "evaluating"), bounds, max_nffes, rng)
         if self.yours:
             slowest, *others = sorted(seconds, key=lambda name: -seconds[name])[:4]
             print("Seconds:", ", ".join(f"{n} {seconds[n]:.1f}" for n in [slowest, *others]))
             if slowest in self.yours and seconds[slowest] > 2 * seconds["evaluating"]:
-                print(
-                    f"Your {slowest} is the slow part. Compare it with the solution in lesson "
-                    f"{_LESSONS[slowest]}."
-                )
+                lesson = _LESSONS[slowest]
+                print(f"Your {slowest} is the slow part. Compare with lesson {lesson}'s solution.")
         return result
 
     def save(self, path: str | os.PathLike[str] = "my_rcbbo.py") -> str:

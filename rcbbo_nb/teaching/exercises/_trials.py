@@ -7,7 +7,7 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # it loads scipy.stats only when a trial runs, which spares lesson 0 the wait
 
 from ... import plain
 from ...algorithms._checks import describe
@@ -36,15 +36,15 @@ def _array(returned: Any, shape: tuple[int, ...]) -> np.ndarray:
 
 def _fits(counts: np.ndarray, chances: np.ndarray) -> bool:
     """Whether each row's counts could come from its chances."""
-    low, high = stats.binom.interval(
+    low, high = scipy.stats.binom.interval(
         1 - _UNLUCKY, counts.sum(-1, keepdims=True), chances.clip(0, 1)
     )
     return bool(((low <= counts) & (counts <= high)).all())
 
 
 def _independent(first: np.ndarray, second: np.ndarray) -> bool:
-    table = stats.contingency.crosstab(first, second).count
-    return bool(min(table.shape) < 2 or stats.chi2_contingency(table).pvalue > _UNLUCKY / 100)
+    table = scipy.stats.contingency.crosstab(first, second).count
+    return bool(min(table.shape) < 2 or scipy.stats.chi2_contingency(table).pvalue > _UNLUCKY / 100)
 
 
 _OWN_GENERATOR = (
@@ -58,6 +58,22 @@ def _require_only_rng(outcome: Callable[[np.random.Generator], Any]) -> tuple[An
     first, again, other = (outcome(np.random.default_rng(seed)) for seed in (11, 11, 12))
     _require(np.array_equal(first, again) and not np.array_equal(first, other), _OWN_GENERATOR)
     return first, other
+
+
+def _require_all_visited(change: Answer, rng: np.random.Generator) -> None:
+    """Among thousands of variables, one that a loop skips would go unnoticed. So try a few."""
+    before = np.arange(1.0, 13).reshape(4, 3)
+    ever = np.any([_array(change(before.copy(), rng), (4, 3)) != before for _ in range(60)], axis=0)
+    _require(ever.any(), "Nothing ever changes. Return the new population, not the old one.")
+    _require_only_rng(lambda rng: [change(before.copy(), rng) for _ in range(9)])
+    skipped = [f"row {i}" for i in range(4) if not ever[i].any()]
+    skipped += [f"column {j}" for j in range(3) if not ever[:, j].any()]
+    _require(
+        not skipped,
+        f"In 60 calls on 4 habitats of 3 variables, nothing changed in {' or '.join(skipped)}. "
+        "A loop must visit them all, from 0. Is return indented into a loop? And draw only from "
+        "the rng that you are given.",
+    )
 
 
 def _shares(lam: np.ndarray, mu: np.ndarray, reads_new: bool = False) -> np.ndarray:
@@ -83,8 +99,6 @@ def _wrong_shares(counts: np.ndarray, lam: np.ndarray, mu: np.ndarray) -> WrongE
         "A variable immigrates when u is below lambda.": _fits(counts, _shares(1 - lam, mu)),
         "You read from the new population, whose earlier rows have changed already. Read every "
         "value from the old one.": _fits(counts, _shares(lam, mu, reads_new=True)),
-        "No habitat after the first has changed. Is return indented into a loop, or does a whole "
-        "habitat share one draw? There must be one for each variable.": (stays[1:] == d).all(),
         "A whole habitat shares one draw or one source. Draw both for each variable.":
             (stays == d).any() or ((counts > 0).sum(axis=1) <= 2).all(),
     }  # fmt: skip
@@ -95,7 +109,7 @@ def _wrong_shares(counts: np.ndarray, lam: np.ndarray, mu: np.ndarray) -> WrongE
 
 def _sources(answer: Answer, lam: np.ndarray, mu: np.ndarray, rng: np.random.Generator) -> Any:
     """Migrate once, and return the row that each value came from."""
-    columns = np.arange(2000)
+    columns = np.arange(1, 2001)
     before = np.arange(len(lam))[:, None] + 10.0 * columns  # a value tells its row and column
     given = before.copy()
     after = _array(_call(answer, given, lam.copy(), mu.copy(), rng), before.shape)
@@ -103,12 +117,16 @@ def _sources(answer: Answer, lam: np.ndarray, mu: np.ndarray, rng: np.random.Gen
         np.array_equal(given, before),
         "The old population was changed. Write into a copy, and read from the original.",
     )
-    _require(np.isin(after, before).all(), "Migration only copies; some values here are new.")
+    _require(
+        np.isin(after, before).all(),
+        "Some values here are new, but migration only copies. Start from population.copy().",
+    )
     _require((after // 10 == columns).all(), "A value must stay in its own column.")
     return (after % 10).astype(int)
 
 
 def _migrate(answer: Answer, rng: np.random.Generator) -> None:
+    _require_all_visited(lambda x, rng: _call(answer, x, np.full(4, 0.6), np.ones(4), rng), rng)
     for n in (3, 4, 5, 3, 4, 5):
         lam, mu = rng.uniform(0.3, 0.9, n), rng.permutation(n) * rng.uniform(0.1, 2)
         sources = _sources(answer, lam, mu, rng)
@@ -129,14 +147,18 @@ def _mutate(answer: Answer, rng: np.random.Generator) -> None:
         handed_out.extend(np.ravel(steps))
         return np.asarray(steps)
 
+    _require_all_visited(lambda x, rng: _call(answer, x, np.full(4, 0.5), step, rng), rng)
     for n in (3, 4, 5, 3, 4, 5):
         before, m = rng.integers(1, 99, (n, 2000)).astype(float), rng.permutation(n) / (n + 1)
         after = _array(_call(answer, before.copy(), m.copy(), step, rng), before.shape)
         changed = after != before
         moves, count = (after - before)[changed], changed.sum(axis=1)
-        _require(len(moves), "Nothing mutated. Return the changed population.")
+        _require(len(moves), "Nothing mutated. Use each habitat's own chance.")
         _require(not np.isin(after[changed], handed_out).all(), "Add the step to the old value.")
-        _require(np.isin(moves, handed_out).all(), "Add steps just as step(rng, size) gives them.")
+        _require(
+            np.isin(moves, handed_out).all(),
+            "Add one unscaled step(rng, size) to each chosen variable, and not to its whole row.",
+        )
         _require(len(set(moves)) > 0.99 * len(moves), "Each variable needs a step of its own.")
         _require(
             not np.isin(count, [0, 2000]).all(), "Decide for each variable, not for each habitat."
@@ -176,7 +198,8 @@ def _clear_duplicates(answer: Answer, rng: np.random.Generator) -> None:
         "Pick the variable at random, each with the same chance.",
     )
     _require(
-        0 <= min(shares) <= max(shares) <= 1 and stats.kstest(shares, "uniform").pvalue > _UNLUCKY,
+        0 <= min(shares) <= max(shares) <= 1
+        and scipy.stats.kstest(shares, "uniform").pvalue > _UNLUCKY,
         "Draw the new value uniformly between that variable's own bounds.",
     )
 
@@ -236,7 +259,9 @@ def _rcbbo(answer: Answer, rng: np.random.Generator) -> None:
     results = [[_one_run(answer, *problem, rng) for _ in range(_RUNS)] for problem in _PROBLEMS]
 
     def likeness(omitted: str | None) -> float:
-        return float(stats.mannwhitneyu(results, _engine_results(omitted), axis=1).pvalue.min())
+        return float(
+            scipy.stats.mannwhitneyu(results, _engine_results(omitted), axis=1).pvalue.min()
+        )
 
     if likeness(None) < 1e-4:
         fitting = [part for part in _OMISSIONS if likeness(part) > 0.01]
@@ -249,7 +274,7 @@ def _exponential(answer: Answer, rng: np.random.Generator) -> None:
         steps = _array(_call(answer, rng, size), (size,))
     _require(steps.min() < 0 < steps.max(), "Steps must go both ways.")
     _require(
-        stats.kstest(steps, "laplace").pvalue > _UNLUCKY,
+        scipy.stats.kstest(steps, "laplace").pvalue > _UNLUCKY,
         f"The lengths are not exponential with mean 1; their mean is {np.abs(steps).mean():.2f}.",
     )
     _require_only_rng(lambda rng: np.abs(_call(answer, rng, 9)))

@@ -1,0 +1,190 @@
+"""Repeat the lessons' comparisons with 50 runs, at two seeds. docs/comparisons.md has the outcome.
+
+The contenders are read from the notebooks themselves. Name some parts to run only those.
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import nbformat
+import numpy as np
+import pandas as pd
+from refresh_notebooks import NOTEBOOKS
+from scipy import stats
+
+from rcbbo_nb import BENCHMARKS, benchmark, race, repeat
+from rcbbo_nb.experiments.budgets import paper_budget
+from rcbbo_nb.experiments.claims import claims
+from rcbbo_nb.experiments.comparison import compare, tally, unpaired_mark
+from rcbbo_nb.experiments.published import published
+from rcbbo_nb.experiments.study import run_study
+from rcbbo_nb.experiments.witnesses import against_figure
+from rcbbo_nb.teaching.exercises._excerpts import excerpt, statements
+
+QUIET: Any = dict(runs=50, progress=False)
+OUTPUT = "rcbbo-output"
+
+
+def from_lesson(number: int, *names: str) -> list[Any]:
+    """These variables or functions of a lesson, without running the rest of it."""
+    cells = nbformat.read(next(NOTEBOOKS.glob(f"{number:02}_*.ipynb")), as_version=4).cells
+    code = statements(cell.source for cell in cells if cell.cell_type == "code")
+    found: dict[str, Any] = {"__name__": "__main__"}
+    for name in names:
+        for statement in excerpt([s for s in code if name in s.sets][-1], code, ()):
+            exec(statement.text, found)
+    return [found[name] for name in names]
+
+
+def show(title: str, contenders: Any, functions: Any, seed: int, **options: Any) -> None:
+    result = race(contenders, functions, seed=seed, store=None, **QUIET | options)
+    cells = result.summary.merge(result.comparisons, how="left")
+    columns = ["function", "contender", "mean", "median", "p_holm", "outcome"]
+    print(
+        title,
+        cells[columns].to_string(index=False, na_rep="", float_format="{:.3g}".format),
+        sep="\n",
+    )
+
+
+def lesson_07(seed: int) -> None:
+    for degrees in range(0, 91, 15):
+        cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+
+        def valley(x: np.ndarray, cos: float = cos, sin: float = sin) -> np.ndarray:
+            return (x @ [cos, sin]) ** 2 + 1000 * (x @ [-sin, cos]) ** 2
+
+        settings: Any = dict(pop_size=30, m_max=0.2, step_scale=0.02, max_nffes=2400, seed=seed)
+        runs = repeat(valley, bounds=[(-5, 5)] * 2, vectorized=True, **settings, **QUIET)
+        print(f"valley at {degrees} degrees: median {np.median(runs.values):.2g}")
+
+
+def lesson_08(seed: int) -> None:
+    f = benchmark("f09", 10)
+    shifts = {
+        f"shift {s}": lambda x, s=s: f(x - s * np.linspace(-1, 1, 10)) for s in (0, 0.5, 2, 4)
+    }
+    options: Any = dict(bounds=f.bounds, vectorized=True, max_nffes=4000, pop_size=40, m_max=0.02)
+    show(
+        "the mixer",
+        {"RCBBO-G": {}, "mixer": {"migration_rule": "scattered"}},
+        shifts,
+        seed,
+        **options,
+    )
+    problems, de, blind = from_lesson(8, "problems", "differential_evolution", "random_search")
+    for title, problem in problems.items():
+        ours = repeat(problem, pop_size=30, max_nffes=6000, seed=seed, store=None, **QUIET).errors
+        rivals = {f"DE {cr}": partial(de, recombination=cr) for cr in (0.1, 0.7, 0.9)}
+        for name, rival in (rivals | {"random search": blind}).items():
+            values = [rival(problem, np.random.default_rng([seed, run])) for run in range(50)]
+            theirs = np.array(values) - problem.optimum
+            p = stats.mannwhitneyu(ours, theirs).pvalue
+            print(f"{title}: {np.median(ours):.3g}; {name} {np.median(theirs):.3g}; p = {p:.1g}")
+
+
+def lesson_09(seed: int) -> None:
+    field = {"CEP": {}, "with migration": {"migration": True}}
+    track = [benchmark(name, 10) for name in ("f01", "f09", "F10")]
+    show("migration", field, track, seed, algorithm="CEP", pop_size=50, max_nffes=20_000)
+    floors = {f"floor {floor:g}": {"step_floor": floor} for floor in (1e-4, 0, 1e-5, 1e-3, 1e-2)}
+    show("floors", floors, track[0], seed, algorithm="CEP", pop_size=50, max_nffes=35_050)
+
+
+def lesson_10(seed: int) -> None:
+    spring, box, de, wanted = from_lesson(10, "spring", "box", "scipy_de", "wanted")
+    field = {"RCBBO-G": {"step_scale": np.ptp(box, axis=1) / 200}, "DE": de}
+    show("spring", field, spring, seed, bounds=box, vectorized=True, max_nffes=5000)
+    steps = {f"step {step}": {"step_scale": step} for step in (0.05, 1)}
+    counts = {"counts": lambda x: np.sum((np.round(x) - wanted) ** 2, axis=1)}
+    show("counts", steps, counts, seed, bounds=[(0, 10)] * 30, vectorized=True, max_nffes=10_000)
+    options: Any = dict(pop_size=40, m_max=0.3, step_scale=0.05, max_nffes=3000, seed=seed)
+    for weight in (0.3, 10, 100, 1e3, 1e6):
+
+        def cost(x: np.ndarray, weight: float = weight) -> np.ndarray:
+            return x.sum(axis=1) + weight * np.maximum((x * x).sum(axis=1) - 1, 0) ** 2
+
+        found = repeat(cost, bounds=[(-2, 2)] * 2, vectorized=True, **options, **QUIET).x
+        print(f"weight {weight:g}: median miss {np.median(np.hypot(*(found + 0.5**0.5).T)):.2g}")
+
+
+def lesson_11(seed: int) -> None:
+    for name in ("ablation", "rules"):
+        cells = compare(run_study(name, seed=seed, output_dir=OUTPUT))
+        print(cells[["function", "algorithm", "error", "ratio", "verdict"]].to_string(index=False))
+
+
+def lesson_13(seed: int) -> None:
+    study = run_study("figure1", seed=seed, output_dir=OUTPUT, reading="authors")
+    inside = against_figure(study)["inside"]
+    print(f"{(inside == 1).sum()} curves wholly inside; the lowest share is {inside.min():.0%}")
+    print(study.frame.groupby(["function", "algorithm"])["error_at_10"].mean().unstack())
+    print(claims(study)[["status", "evidence"]])
+
+
+def lesson_14(seed: int) -> None:
+    study = run_study("table3", seed=seed, output_dir=OUTPUT)
+    print(tally(compare(study)))
+    for name in ("RCBBO-EP", "RCBBO-EP-SA"):
+        print(name, claims(study, name)[["status", "evidence"]].to_string(), sep="\n")
+    saved: Any = dict(seed=seed, store=f"{OUTPUT}/runs", **QUIET)
+    errors, marks = study.errors(), {}
+    for f in BENCHMARKS[:23]:  # RCBBO-EP's clearing and budgets, without its selection
+        budget = paper_budget(benchmark(f), "RCBBO-EP")
+        control = repeat(f, duplicates="fresh", max_nffes=budget, **saved).errors
+        marks[f] = unpaired_mark(errors[f, "RCBBO-EP"], control)
+    print(
+        "RCBBO-EP against RCBBO-G with fresh costs:",
+        {m: [f for f in marks if marks[f] == m] for m in "ab"},
+    )
+    for name in ("CEP", "FEP"):
+        ours = repeat("f02", name, step_floor=1e-4, **saved).errors.mean()
+        print(f"f02 {name}, floor 1e-4: {ours:.2e};", published("table3")["printed"]["f02", name])
+
+
+def lesson_15(seed: int) -> None:
+    names = "track course settings field student_t shrinking de_bbo"
+    track, course, settings, field, student_t, shrinking, de_bbo = from_lesson(15, *names.split())
+    size: Any = dict(max_nffes=10_000, workers=-1)
+    variants = {"paper": {}, "t": {"mutation": student_t}, "shrinking": shrinking}
+    variants |= {curve: {"rates": curve} for curve in ("quadratic", "sinusoidal")}
+    variants |= {f"blend {blend}": {"blend": blend} for blend in (0.1, 0.5)}
+    show("variants", variants, track, seed, **size, **settings)
+    show("today", field, course, seed, **size)
+    hybrids = {"DE/BBO": de_bbo, "its DE": {"algorithm": de_bbo, "hybrid": False}}
+    hybrids["RCBBO-G"] = settings
+    show("hybrids", hybrids, [track[0], *course], seed, pop_size=50, **size)
+
+
+def de_bbo_paper(seed: int) -> None:
+    de_bbo, needed, figures = from_lesson(15, "de_bbo", "evaluations_needed", "published")
+    saved: Any = dict(seed=seed, store=f"{OUTPUT}/runs", resume=True, workers=-1, **QUIET)
+    for name, count in figures.items():
+        ours = pd.Series(needed(repeat(name, de_bbo, max_nffes=count * 3 // 2, **saved)))
+        print(f"{name}: {ours.mean():,.0f} ({ours.std():,.0f}), in {ours.count()} runs; {count:,}")
+
+
+PARTS: dict[str, Callable[[int], None]] = {
+    part.__name__: part
+    for part in [
+        lesson_07,
+        lesson_08,
+        lesson_09,
+        lesson_10,
+        lesson_11,
+        lesson_13,
+        lesson_14,
+        lesson_15,
+        de_bbo_paper,
+    ]
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    for part in parser.parse_args().parts or PARTS:
+        for seed in (2010, 2011):
+            print(f"\n== {part}, seed {seed}", flush=True)
+            PARTS[part](seed)

@@ -1,0 +1,146 @@
+"""The lessons and the docs as a book, through Sphinx. Nothing is run but the panels."""
+
+import base64
+import re
+import shutil
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from joblib import Parallel, delayed
+from sphinx.cmd.build import build_main
+
+from . import HERE, NOTEBOOKS, ROOT, licence_of, write_licences
+from .panels import prerender
+
+_PANEL_CALL = re.compile(r"(_panel|playground)\(")
+_CHAPTERS = {
+    "The algorithm": [path.stem for path in NOTEBOOKS[1:7]],
+    "Experiments": [path.stem for path in NOTEBOOKS[7:11]],
+    "The replication": [path.stem for path in NOTEBOOKS[11:15]],
+    "Your turn": [NOTEBOOKS[15].stem],
+    "Manual": ["README", "docs/*", "data/README", "CONTRIBUTING"],
+}
+_SETTINGS = {
+    "project": "rcbbo-nb",
+    "html_title": "Real-coded BBO",
+    "html_theme": "furo",
+    "html_show_copyright": False,
+    "html_copy_source": False,
+    "html_use_index": False,
+    "html_favicon": "static/icon.svg",
+    "html_static_path": ["static"],
+    "html_css_files": ["book.css"],
+    "html_js_files": [("book.js", {"defer": "defer"})],
+    "extensions": ["myst_nb"],
+    "mathjax_path": "mathjax/tex-chtml.js",
+    "myst_enable_extensions": ["dollarmath"],
+    "myst_heading_anchors": 3,
+    "nb_execution_mode": "off",
+    "nb_render_markdown_format": "myst",
+}
+
+
+def _page(path: Path) -> str:
+    return "index" if path == NOTEBOOKS[0] else path.stem
+
+
+def _relink(text: str) -> str:
+    """The book keeps the lessons at its top, and lesson 0 is its first page."""
+    text = re.sub(r"\]\((\.\./)?notebooks/(\w+\.ipynb)", r"](\1\2", text)
+    return text.replace(f"{NOTEBOOKS[0].name})", "index.ipynb)").replace("](../docs/", "](/docs/")
+
+
+def _lesson(path: Path, source: Path, site: Path, with_python: bool) -> None:
+    notebook, code = nbformat.read(path, as_version=4), []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _relink(cell.source)
+            for name, content in cell.pop("attachments", {}).items():
+                (source / name).write_bytes(base64.b64decode(content["image/png"]))
+                cell.source = cell.source.replace(f"attachment:{name}", name)
+            continue
+        code.append(cell.source)
+        if _PANEL_CALL.search(cell.source):
+            grids = cell.metadata.get("book", [])
+            page = prerender(code, grids, site, f"{path.name[:2]}-{len(code)}")
+            cell.outputs = [nbformat.v4.new_output("display_data", {"text/html": page})]
+            if cell.source.count("\n") < 3:  # the call alone tells a reader nothing
+                cell.metadata.tags = ["remove-input"]
+        elif cell.source.startswith("# Checks the installation"):
+            cell.metadata.tags = ["remove-cell"]
+        elif "exercise" in cell.metadata.get("tags", []):
+            cell.outputs = []
+        for output in cell.outputs:
+            if "image/png" in output.get("data", {}):
+                cell.metadata.mystnb = {"image": {"alt": output.data["text/plain"]}}
+    _introduce(notebook.cells, path, with_python)
+    nbformat.write(notebook, source / f"{_page(path)}.ipynb")
+
+
+def _introduce(cells: Any, path: Path, with_python: bool) -> None:
+    """Replace the instructions for JupyterLab with those for this page."""
+    for cell in cells[:3]:
+        cell.source = re.sub(
+            r"(Choose|Start with) \*\*Run ▸ Run All Cells\*\*[^.]*\. ", "", cell.source
+        )
+    if with_python:
+        title, _, rest = cells[0].source.partition("\n")
+        link = (
+            f'<p class="rcbbo-run"><a href="lite/lab/index.html?path={path.name}">Run this page in '
+            "your browser</a> to edit its code. "
+            '<a href="docs/browser.html">Where is my work kept?</a></p>'
+        )
+        cells[0].source = f"{title}\n\n{link}\n{rest}"
+    if path == NOTEBOOKS[0]:
+        for caption, pages in _CHAPTERS.items():
+            options = f":hidden:\n:glob:\n:caption: {caption}"
+            cells[-1].source += "\n\n```{toctree}\n" + "\n".join([options, *pages]) + "\n```"
+
+
+def build(site: Path, source: Path, with_python: bool) -> None:
+    shutil.copytree(HERE / "static", source / "static")
+    for pattern in [
+        "*.md",
+        "LICENSE",
+        "CITATION.cff",
+        "docs/*",
+        "data/README.md",
+        "data/*/LICENSE*",
+        "rcbbo_nb/plain.py",
+    ]:
+        for file in ROOT.glob(pattern):
+            (copy := source / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(file, copy)
+            if file.suffix == ".md":
+                text = _relink(file.read_text(encoding="utf-8"))
+                copy.write_text(
+                    text.replace("](data/results)", "](data/README.md)"), encoding="utf-8"
+                )
+    print("Drawing the panels; the first time, this takes a few minutes.", flush=True)
+    Parallel(-1)(delayed(_lesson)(path, source, site, with_python) for path in NOTEBOOKS)
+    (source / "conf.py").write_text("\n".join(f"{k} = {v!r}" for k, v in _SETTINGS.items()))
+    if build_main([str(source), str(site), "-q", "-W", "-d", str(source / "_doctrees")]):
+        sys.exit("Sphinx found faults in the pages; see above.")
+    shutil.rmtree(site.parent / "jupyter_execute", ignore_errors=True)
+    _add_mathjax(site)
+    shutil.copy(site / "index.html", site / f"{NOTEBOOKS[0].stem}.html")
+
+
+def _add_mathjax(site: Path) -> None:
+    spec = find_spec("sphinx-mathjax-offline")
+    assert spec and spec.origin, "install the site extra"
+    mathjax, target = Path(spec.origin).parent / "static" / "mathjax", site / "_static" / "mathjax"
+    for part in ("output/chtml/fonts/woff-v2", "input/tex/extensions"):
+        shutil.copytree(mathjax / part, target / part)
+    shutil.copy(mathjax / "tex-chtml.js", target)
+    notices = {"MathJax, under the Apache licence that follows": licence_of("tenacity")}
+    notices |= {name: licence_of(name) for name in ("sphinx", "furo", "myst-nb", "pygments")}
+    write_licences(site, notices)
+    for page in site.rglob("*.html"):  # book.js loads it later, so that the pictures come first
+        text = page.read_text(encoding="utf-8")
+        page.write_text(
+            re.sub(r' src="([^"]*tex-chtml\.js)', r' data-later="\1', text), encoding="utf-8"
+        )

@@ -1,0 +1,47 @@
+"""Fetch the rest of a package when a part of it is first imported. Runs inside Pyodide.
+
+The site holds back whatever lesson 0 does not need, such as pandas and scipy.stats.
+"""
+
+import importlib
+import importlib.machinery
+import io
+import site
+import sys
+import zipfile
+from typing import Any
+
+HELD_BACK: dict[str, str] = {}  # a top-level name -> its file; the builder fills this in
+
+
+def _fetch(file: str) -> bytes:
+    import js
+    import pyodide_js
+
+    address = pyodide_js.lockfileBaseUrl + file
+    if hasattr(js, "readFile"):  # under Node
+        return bytes(js.readFile(address).to_py())
+    request = js.XMLHttpRequest.new()
+    request.open("GET", address, False)  # an import cannot wait in any other way
+    request.responseType = "arraybuffer"
+    request.send()
+    if request.status != 200:
+        raise ImportError(f"Cannot fetch {address}. Check the connection, and run this again.")
+    return bytes(request.response.to_py())
+
+
+class Finder:
+    """Python asks this finder last, so only about modules that are not here yet."""
+
+    @staticmethod
+    def find_spec(name: str, path: Any = None, target: Any = None) -> Any:
+        if (file := HELD_BACK.get(name.partition(".")[0])) is None:
+            return None
+        zipfile.ZipFile(io.BytesIO(_fetch(file))).extractall(site.getsitepackages()[0])
+        for done in [top for top in HELD_BACK if HELD_BACK[top] == file]:
+            del HELD_BACK[done]
+        importlib.invalidate_caches()
+        return importlib.machinery.PathFinder.find_spec(name, path)
+
+
+sys.meta_path.append(Finder)

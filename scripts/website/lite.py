@@ -1,0 +1,49 @@
+"""JupyterLab in a browser, with the notebooks and their Python."""
+
+import json
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from . import NOTEBOOKS, wheels, write_licences
+
+
+def build(target: Path, scratch: Path, runtime: Path, quick: bool = True) -> None:
+    print("Building JupyterLite.", flush=True)
+    (scratch / "files").mkdir(parents=True)
+    for path in NOTEBOOKS:
+        notebook = json.loads(path.read_bytes())
+        notebook["metadata"]["kernelspec"] |= {"name": "python", "display_name": "Python (Pyodide)"}
+        (scratch / "files" / path.name).write_text(json.dumps(notebook), encoding="utf-8")
+    packages = wheels.assemble(scratch / "static" / "pyodide", scratch / "survey", runtime, quick)
+    kernel = {"disablePyPIFallback": True, "loadPyodideOptions": {"packages": packages}}
+    settings = {
+        "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},  # as the tests have it
+        "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 10},
+    }
+    page = {
+        "settingsOverrides": settings,
+        "appName": "rcbbo-nb",
+        "exposeAppInBrowser": True,  # the tests drive it through this
+        "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
+    }
+    # Named, so that the site does not depend on which other extensions are installed.
+    manager = next(
+        f
+        for f in metadata.files("jupyterlab_widgets") or []
+        if "labextensions" in f.parts and f.name == "package.json"
+    )
+    extensions = [str(wheels.KERNEL), str(Path(manager.locate()).resolve().parent)]
+    options = {"federated_extensions": extensions, "ignore_sys_prefix": True, "apps": ["lab"]}
+    options |= {"no_sourcemaps": True, "no_unused_shared_packages": True}
+    for name, content in {
+        "jupyter-lite.json": {"jupyter-lite-schema-version": 0, "jupyter-config-data": page},
+        "jupyter_lite_config.json": {"LiteBuildConfig": options},
+    }.items():
+        (scratch / name).write_text(json.dumps(content), encoding="utf-8")
+    command = [sys.executable, "-m", "jupyterlite_core", "build", "--output-dir", str(target)]
+    done = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{done.stdout}{done.stderr}\nJupyterLite's build failed; see above.")
+    write_licences(target, wheels.licences(runtime))

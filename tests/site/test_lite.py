@@ -1,0 +1,65 @@
+"""Python in the browser, from site/lite. `make test-site` builds it first."""
+
+import pytest
+from notebook_files import NOTEBOOKS, PANEL_CALL, ROOT, read, tagged
+from playwright.sync_api import expect
+from site_driver import visit
+from website.pyodide import run_script
+
+SITE = ROOT / "site"
+
+
+@pytest.fixture(scope="module")
+def guest():
+    with visit(SITE) as guest:
+        yield guest
+        assert guest.outside == []
+
+
+def test_lesson_0_runs_slides_and_survives_a_reload(guest):
+    lab = guest.lesson(NOTEBOOKS[0].name)
+    place = next(i for i, cell in enumerate(read(NOTEBOOKS[0]).cells) if tagged(cell, "exercise"))
+    lab.write(place, "def error_of(f, x):\n    return f(x) - f.optimum\ncheck(error_of)")
+    lab.run_all()
+    lab.wait_until_idle()
+    lab.nudge(lab.panels(), "m_max")
+    expect(lab.panels()).to_contain_text("m_max = 0.01, NP = 50: median error")
+    assert lab.printed(place).startswith("Correct") and lab.pictures() == 3
+    assert not [path for path, _ in guest.served if "pandas" in path or "scipy-rest" in path]
+    lab.save()
+
+    lab = guest.lesson(NOTEBOOKS[0].name)
+    assert lab.printed(place).startswith("Correct")
+    expect(lab.page.locator(".jp-OutputArea img:visible")).to_have_count(3, timeout=30_000)
+    assert "widget" not in lab.page.locator(".jp-Notebook").inner_text()
+
+
+def test_a_saved_part_reaches_lesson_6_and_an_endless_answer_is_stopped(guest):
+    def solve(lab, cells, place):
+        lab.write(place, cells[place + 1].source.split("```")[1].removeprefix("python"))
+
+    lab, cells = guest.lesson(NOTEBOOKS[4].name), read(NOTEBOOKS[4]).cells
+    solve(lab, cells, next(i for i, cell in enumerate(cells) if tagged(cell, "exercise")))
+    lab.save()
+
+    lab, cells = guest.lesson(NOTEBOOKS[6].name), read(NOTEBOOKS[6]).cells
+    first, loop = (i for i, cell in enumerate(cells) if tagged(cell, "exercise"))
+    endless = "def clear_duplicates(x, *_):\n    while True:\n        x = x + 0\n"
+    lab.write(first, f"{endless}check(clear_duplicates)")
+    solve(lab, cells, loop)
+    panel = next(i for i, cell in enumerate(cells) if PANEL_CALL.search(cell.source))
+    race = """from runpy import run_path
+from rcbbo_nb import race
+mine = run_path("my_rcbbo.py")["rcbbo"]
+race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers=-1, resume=True)"""
+    lab.write(panel, race)
+    lab.run_through(panel)
+    lab.wait_until_idle()
+    text = "\n".join(lab.printed(place) for place in range(panel + 1))
+    assert "so it was stopped" in text and "reflect: yours (solved in 04_" in text
+    assert "with 2 of the 7 pieces" in text and "Saved my_rcbbo.py" in text
+    assert "Targets reached in the end" in text and "Warning" not in text
+
+
+def test_every_notebook_gives_its_stored_outputs_under_pyodide():
+    assert run_script(SITE / "lite" / "static" / "pyodide", "compare.py", ROOT / "notebooks") == 0

@@ -1,0 +1,76 @@
+"""Code that the lessons invite students to copy."""
+
+import numpy as np
+import pytest
+from recheck_comparisons import from_lesson
+
+from rcbbo_nb import minimize, repeat
+
+[read_columns] = from_lesson(10, "read_columns")
+ADAPTERS = dict(
+    zip(names := ["scipy_de", "cma_es", "de_bbo"], from_lesson(15, *names), strict=True)
+)
+TABLE = "t;°C\n0;89,6\n10;\n1200;-3,72e1\n"
+
+
+def read(content, **options):
+    return read_columns(content, ["t", "°C"], **{"sep": ";", "decimal": ","} | options).tolist()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (TABLE, {}),
+        (TABLE.replace("\n", "\r\n") + ";\r\n\r\n", {}),
+        (TABLE.replace("\n", ";\n").replace("°C;", "°C"), {}),
+        ("My cup, in March\n\n" + TABLE, {}),
+        ("sep=;\n" + TABLE, {}),
+        (TABLE.replace("C\n", "C\nmin;degrees\n"), {"skip": 1}),
+        (TABLE.replace(",", ".").replace(";", "\t"), {"sep": "\t", "decimal": "."}),
+        ('°C, t,note\n"89,6",0,hot\n"-37,2",1200,"cold, very"\n', {"sep": ","}),
+    ],
+)
+def test_lesson_10_reads_ordinary_files(text, options, encoding):
+    assert read(text.encode(encoding), **options) == [[0, 1200], [89.6, -37.2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        (TABLE.replace("1200", "1.200"), {}, "Line 4.*thousands"),
+        (TABLE.replace("C\n", "C\nmin;degrees\n"), {}, "Line 2.*skip=1"),
+        (TABLE.replace("10;", "10;nan"), {}, "Line 3"),
+        (TABLE, {"decimal": "."}, "Line 2.*decimal='.'"),
+        (TABLE.replace(";", ","), {"sep": ",", "decimal": "."}, "Line 2"),
+        (TABLE, {"sep": ","}, "Is sep right"),
+        ("t;°C\n1;\n", {}, "No row"),
+        ("", {}, "No line"),
+    ],
+)
+def test_lesson_10_stops_with_the_cause(text, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text.encode(), **options)
+
+
+@pytest.mark.parametrize("name", ["scipy_de", "cma_es"])
+@pytest.mark.parametrize("widths", [[1200, 10, 1200, 10, 20000, 200], [1] * 6, [1e-6], [5, 0, 5e6]])
+def test_lesson_15s_rivals_solve_a_bowl_in_any_box_and_spend_their_budget(name, widths):
+    widths = np.array(widths, dtype=float)
+
+    def bowl(x):
+        return np.sum((x[:, widths > 0] / widths[widths > 0] - 0.3) ** 2, axis=1)
+
+    box = np.column_stack([0 * widths, widths])
+    result = minimize(bowl, box, ADAPTERS[name], vectorized=True, max_nffes=8000, rng=1)
+    assert result.fun < 1e-8 and result.nfev == 8000
+
+
+@pytest.mark.parametrize(("hybrid", "published"), [(True, 59_926), (False, 79_688)])
+def test_de_bbo_and_its_de_are_near_their_published_speeds_on_the_sphere(hybrid, published):
+    runs = repeat(
+        "f01", ADAPTERS["de_bbo"], runs=2, max_nffes=90_000, hybrid=hybrid, progress=False
+    )
+    assert runs.nfev[(runs.curves < 1e-8).argmax(axis=1)] == pytest.approx(
+        [published] * 2, rel=0.12
+    )
