@@ -22,7 +22,8 @@ class Visit:
         page.context.on("request", self._note)
 
     def _note(self, request: Any) -> None:
-        if not request.url.startswith((self.address, "data:", "blob:")):
+        host = self.address.removesuffix(SUBFOLDER)
+        if request.url.startswith(("http", "ws")) and not request.url.startswith(f"{host}/"):
             self.outside.append(request.url)
 
     def go(self, path: str) -> Page:

@@ -3,6 +3,7 @@ import shutil
 import nbformat
 import pytest
 from lab_driver import find_chromium, jupyterlab
+from nbconvert import MarkdownExporter
 from notebook_files import LESSONS, PANEL_CALL, read
 from playwright.sync_api import expect
 
@@ -26,8 +27,7 @@ Panel(draw, {"n": slider("n", 0, 100, 0)}, columns=(1,))
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory, need):
-    need(find_chromium(), "needs Chromium on PATH, or its path in the CHROMIUM variable")
+def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("course")
     for path in LESSONS:
         shutil.copy(path, folder)
@@ -35,7 +35,16 @@ def lab(tmp_path_factory, need):
     slow = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(SLOW_PANEL)])
     slow.metadata = read(LESSONS[0]).metadata
     nbformat.write(slow, folder / "slow.ipynb")
-    with jupyterlab(folder) as running:
+    broken = SLOW_PANEL.replace("Panel(draw", "panel = Panel(draw")
+    slow.cells[0].source = broken + "panel._box._view_name = 'Missing'\npanel"
+    nbformat.write(slow, folder / "broken.ipynb")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def lab(course, need):
+    need(find_chromium(), "needs Chromium on PATH, or its path in the CHROMIUM variable")
+    with jupyterlab(course) as running:
         yield running
 
 
@@ -81,6 +90,23 @@ def test_the_first_notebook_unrun_then_run_then_saved_and_reopened(lab):
     lab.run_all()
     assert "m_max = 0.005, NP = 60" in move(lab, "NP")
     expect(lab.page.locator(STILL)).to_have_count(2, timeout=30_000)
+
+
+def test_a_widget_that_cannot_be_shown_leaves_the_picture(lab):
+    lab.open("broken.ipynb")
+    lab.run_all()
+    lab.wait_until_idle()
+    expect(lab.page.locator(".jupyter-widgets-error-widget")).to_be_attached(timeout=30_000)
+    assert lab.pictures() == 1 and lab.page.locator(".jupyter-widgets-error-widget").is_hidden()
+
+
+def test_an_export_of_a_notebook_saved_from_jupyterlab_shows_each_panel_once(lab, course):
+    lab.open("slow.ipynb")
+    lab.run_all()
+    lab.wait_until_idle()
+    lab.save()
+    text, _ = MarkdownExporter().from_filename(course / "slow.ipynb")
+    assert text.count("![") == 1 and "style" not in text
 
 
 def test_a_drag_draws_before_release_skips_values_and_ends_on_the_last(lab):

@@ -165,6 +165,12 @@ def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path
     assert len(pd.read_csv(tmp_path / "rcbbo-output" / "rules.csv")) == 4
 
 
+def test_nbval_passes_when_it_is_started_from_a_notebook():
+    shutil.copy(NOTEBOOKS[2], ".")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", NOTEBOOKS[2].name]
+    subprocess.run(command, check=True, env=os.environ | {"JPY_SESSION_NAME": "mine.ipynb"})
+
+
 def test_nbval_fails_when_the_algorithms_numbers_change(tmp_path):
     for folder in ("rcbbo_nb", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("results"))

@@ -62,13 +62,10 @@ def test_every_released_name_and_parameter_is_still_there(version, releases):
                 assert {a.arg for a in node.args.kwonlyargs} <= set(now), node.name
 
 
-# Version 0.2's notebooks run in CI, which has the time.
-NOTEBOOKS = [("0.1.0", n) for n in range(15)] + [
-    pytest.param("0.2.0", n, marks=pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=1"))
-    for n in range(16)
-]
+NOTEBOOKS = [("0.1.0", n) for n in range(15)] + [("0.2.0", n) for n in range(16)]
 
 
+@pytest.mark.skipif(not os.environ.get("CI"), reason="takes minutes; set CI=true")
 @pytest.mark.parametrize(("version", "number"), NOTEBOOKS)
 def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, tmp_path):
     notebook = read(next(releases[version].glob(f"notebooks/{number:02}_*.ipynb")))

@@ -69,6 +69,7 @@ def _draw(code: str, grids: list[dict[str, Any]], folder: Path) -> None:
     kinds = {widgets.Checkbox: "checkbox", widgets.Dropdown: "menu"}
     controls = [
         {
+            "interval": c.row.children[-1].interval if hasattr(c, "row") else None,  # Play's
             "label": c.description,
             "kind": kinds.get(type(c), "range"),
             "choices": [text for text, _ in choices[n]],

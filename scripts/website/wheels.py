@@ -123,9 +123,9 @@ def assemble(folder: Path, scratch: Path, runtime: Path, quick: bool = True) -> 
         packages[name] = now
         if later:
             _write(folder / f"{name}-rest.zip", later)
-            held_back |= {
-                file.split("/")[0].removesuffix(".py"): f"{name}-rest.zip" for file in later
-            }
+            code = [file for file in later if file.endswith((".py", ".so"))]
+            modules = [f.split(".")[0].removesuffix("/__init__").replace("/", ".") for f in code]
+            held_back |= dict.fromkeys(modules, f"{name}-rest.zip")
     _install(folder, runtime, packages)
     library = _read(runtime / "python_stdlib.zip")
     library |= {f"{file}c": compiled[file] for file in library if file in compiled}

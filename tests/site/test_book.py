@@ -74,3 +74,9 @@ def test_the_first_page_has_the_playgrounds_whole_grid_by_key_and_touch(guest):
 def test_search(guest):
     results = guest.go("search.html?q=torch").locator("#search-results li")
     expect(results.first).to_contain_text("Cauchy mutation")
+
+
+def test_play(guest):
+    panel = guest.go(f"{NOTEBOOKS[2].stem}.html").locator(".rcbbo-panel").last
+    panel.get_by_role("button").tap()
+    expect(panel.locator(".rcbbo-summary")).to_contain_text("Generation 60:", timeout=30_000)

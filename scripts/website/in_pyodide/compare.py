@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from IPython.core.interactiveshell import InteractiveShell
+from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
 
 KINDS = ("text/plain", "text/html", "text/markdown")
@@ -22,6 +23,9 @@ def texts(bundles: list[Any], printed: str) -> list[str]:
 shutil.copytree("/0", "/course", ignore=shutil.ignore_patterns("rcbbo-output"))
 os.chdir("/course")
 shell, compared, failures = InteractiveShell.instance(), 0, 0
+hook: Any = shell.displayhook  # a cell's result then comes with its other outputs
+hook.write_output_prompt = lambda: None
+hook.write_format_data = lambda data, metadata=None: publish_display_data(data)
 for path in sorted(Path().glob("*.ipynb")):
     shell.reset()
     start = time.monotonic()

@@ -11,7 +11,7 @@ import sys
 import zipfile
 from typing import Any
 
-HELD_BACK: dict[str, str] = {}  # a top-level name -> its file; the builder fills this in
+HELD_BACK: dict[str, str] = {}  # a module -> the file that has it; the builder fills this in
 
 
 def _fetch(file: str) -> bytes:
@@ -35,10 +35,10 @@ class Finder:
 
     @staticmethod
     def find_spec(name: str, path: Any = None, target: Any = None) -> Any:
-        if (file := HELD_BACK.get(name.partition(".")[0])) is None:
+        if (file := HELD_BACK.get(name)) is None:
             return None
         zipfile.ZipFile(io.BytesIO(_fetch(file))).extractall(site.getsitepackages()[0])
-        for done in [top for top in HELD_BACK if HELD_BACK[top] == file]:
+        for done in [module for module in HELD_BACK if HELD_BACK[module] == file]:
             del HELD_BACK[done]
         importlib.invalidate_caches()
         return importlib.machinery.PathFinder.find_spec(name, path)

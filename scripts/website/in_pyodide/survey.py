@@ -10,6 +10,7 @@ import json
 import re
 import sys
 import zipfile
+from contextlib import redirect_stdout
 from pathlib import Path
 
 
@@ -39,7 +40,8 @@ sys.stdout, sys.stderr = streams
 sys.modules["pyodide_kernel"].ipython_shell.send_comm = lambda *_: None  # there is no page
 names: dict[str, object] = {}
 first, *others = sorted(Path("/0").glob("*.ipynb"))
-exec("\n".join([*cells(first), "playground()._repr_mimebundle_()"]), names)
+with redirect_stdout(None):
+    exec("\n".join([*cells(first), "playground()._repr_mimebundle_()"]), names)
 Path("/1/needed.json").write_text(json.dumps(list(loaded().values())))
 
 for source in (source for path in others for source in cells(path)):

@@ -24,7 +24,7 @@ function animate(panel) {
     return loaded.get(number).src;
   }
 
-  const rows = controls.map(({ label, kind, choices }, c) => {
+  const rows = controls.map(({ label, kind, choices, interval }, c) => {
     const row = document.createElement("label");
     const input = document.createElement(kind === "menu" ? "select" : "input");
     const readout = document.createElement("output");
@@ -40,6 +40,7 @@ function animate(panel) {
       show(nearest(c, Number(kind === "checkbox" ? input.checked : input.value)), c);
     });
     panel.querySelector(".rcbbo-controls").append(row);
+    if (interval) row.append(playButton(input, interval));
     return { input, readout };
   });
 
@@ -65,6 +66,23 @@ function animate(panel) {
   show(0);
 }
 
+function playButton(input, interval) {
+  const button = Object.assign(document.createElement("button"), { textContent: "play" });
+  let timer = null;
+  const move = (place) => { input.value = place; input.dispatchEvent(new Event("input")); };
+  const stop = () => { clearInterval(timer); [timer, button.textContent] = [null, "play"]; };
+  button.addEventListener("click", () => {
+    if (timer) return stop();
+    if (input.value === input.max) move(0);
+    button.textContent = "stop";
+    timer = setInterval(() => (input.value === input.max ? stop() : move(+input.value + 1)), interval);
+  });
+  return button;
+}
+
+for (const cell of document.querySelectorAll(".cell_output td")) {  // keep 1.2E-03 on one line
+  if (/\dE[-+]\d/.test(cell.textContent)) cell.style.whiteSpace = "nowrap";
+}
 document.querySelectorAll(".rcbbo-panel").forEach(animate);
 addEventListener("load", () => {
   for (const late of document.querySelectorAll("script[data-later]")) {
