@@ -72,7 +72,7 @@ class Cell:
             run = self.job.run(number, keep_total=keep_total)
         except Exception as error:
             error.add_note(self.job.how_to_repeat(number))
-            if not self._shelf:
+            if number and not self._shelf:
                 error.add_note("With resume=True, the runs that did finish are kept for next time.")
             raise
         self.record(number, run)

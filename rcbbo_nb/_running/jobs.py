@@ -102,8 +102,8 @@ class Job:
         return Runs(points, curves, np.array(self.checkpoints), self.optimum, spent)
 
     def starts(self, runs: list[Run]) -> list[int | None]:
-        """A checksum of each run's first population. A saved run lacks it, so it is drawn again."""
-        if self.is_ours:
+        """A checksum of each run's first population. An older saved run lacks it; draw it again."""
+        if self.is_ours and any(run.start is None for run in runs):
             only_the_first = replace(self, max_nffes=self.checkpoints[0])
             runs = [only_the_first.run(number) for number in range(len(runs))]
         return [run.start for run in runs]

@@ -55,6 +55,7 @@ class Workers:
     def __init__(self, workers: int | None, jobs: Sequence[Job]) -> None:
         self._backend, configured = get_active_backend()
         self._is_local = isinstance(self._backend, LokyBackend)
+        # Inside a worker, joblib itself picks another backend, which is no request of the user's.
         chose_backend = not self._is_local and not self._backend.nesting_level
         self._asked = workers is not None or configured is not None or chose_backend
         self._count = configured or -1
@@ -104,11 +105,12 @@ class Workers:
         # A user's runs wait here until a worker's run 0 has matched the one made in this process.
         held: dict[Cell, list[_Report]] = {cell: [] for cell in cells if not cell.job.is_ours}
         dropped: set[Cell] = set()
-        orders = [(i, n) for i, c in enumerate(cells) for n in [0] * (c in held) + c.missing]
+        numbers = [[0, *cell.missing] if cell in held else cell.missing for cell in cells]
         tasks = (
-            delayed(_work)(self._parcels[id(cells[i].job)], i, n, cells[i].job.is_ours)
-            for i, n in orders
-            if cells[i] not in dropped
+            delayed(_work)(self._parcels[id(cell.job)], place, number, cell.job.is_ours)
+            for place, cell in enumerate(cells)
+            for number in numbers[place]
+            if cell not in dropped
         )
         try:
             with closing(self._parallel()(tasks)) as reports:
@@ -156,6 +158,7 @@ class Workers:
 
 
 def _accept(cell: Cell, report: _Report, held: dict[Cell, list[_Report]]) -> None:
+    """Hold a run back, or record it. A matching run 0 releases the runs that were held."""
     if cell in held and report.number != 0:
         held[cell].append(report)
         return
@@ -175,7 +178,8 @@ def _difference(cell: Cell, report: _Report) -> str:
     ours, theirs = (np.append(run.history, run.total) for run in (cell.witness.run, report.run))
     # A cluster's CPUs may round differently, which shows most in values near 0.
     rounding = 1e-15 * np.abs(ours[np.isfinite(ours)][0])
-    if not names and np.allclose(ours, theirs, rtol=1e-9, atol=rounding):
+    same_point = np.allclose(cell.witness.run.x, report.run.x, equal_nan=True)
+    if not names and same_point and np.allclose(ours, theirs, rtol=1e-9, atol=rounding):
         return ""
     return (
         f"gives other values in a worker than here{f' ({names[0]} differs)' if names else ''}. "
