@@ -48,8 +48,10 @@ class _Wheel:
         rows = self._table.take(spins.astype(np.intp))
         [on_an_edge] = (rows < 0).ravel().nonzero()
         rows.put(on_an_edge, self._ends.searchsorted(spins.take(on_an_edge), "right"))
-        # A spin past the last slice means that u >= lambda, so habitat i keeps its own value.
-        return np.where(rows == n, np.arange(n, dtype=np.int32)[:, None], rows)
+        # A spin past the last slice gives row n. It means that u >= lambda, so habitat i keeps
+        # its own value. Adding i - n turns n into i, and is much faster than np.where.
+        to_own_row = np.arange(n, dtype=np.int32)[:, None] - n
+        return rows + (rows == n) * to_own_row
 
 
 def plan_migrations(
