@@ -25,7 +25,8 @@ def test_lesson_0_runs_slides_and_survives_a_reload(guest):
     lab.nudge(lab.panels(), "m_max")
     expect(lab.panels()).to_contain_text("m_max = 0.01, NP = 50: median error")
     assert lab.printed(place).startswith("Correct") and lab.pictures() == 3
-    assert not [path for path, _ in guest.served if path.endswith("-rest.zip")]
+    fetched = {path.rpartition("/")[2] for path, _ in guest.served}
+    assert "pyodide-lock.json" in fetched and not {"pandas-rest.zip", "scipy-rest.zip"} & fetched
     lab.save()
 
     lab = guest.lesson(NOTEBOOKS[0].name)
