@@ -87,7 +87,8 @@ class Race:
         rows: list[list[Any]] = []
         for function, own in cells.groupby("function", sort=False):
             digits = 2 if function not in self._unknown_optima() else 5
-            medians = [f"\nmedian {m:.{digits}E}" * self._misleads(own) for m in own["median"]]
+            needs_medians = self._misleads(own)
+            medians = [f"\nmedian {m:.{digits}E}" if needs_medians else "" for m in own["median"]]
             entries = [
                 Entry(
                     f"{row['mean']:.{digits}E} ({row['std']:.2E})".removesuffix(" (NAN)") + median,

@@ -38,10 +38,9 @@ def run_jobs(
     """Return runs 0..runs-1 of each job. Only this process touches the store."""
     runs = _checks.whole_number("runs", runs, 1, 100_000)
     _check_size(jobs, runs)
-    pool = Workers(workers, jobs)
-
     if _checks.true_or_false("resume", resume) and store is None:
         raise ValueError("resume=True needs a store to save the runs in; leave store=None out.")
+    pool = Workers(workers, jobs)
     bar, total = None, len(jobs) * runs
 
     def count_run() -> None:
