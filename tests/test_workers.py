@@ -270,3 +270,16 @@ def test_joblibs_configuration_is_obeyed(values):
             assert values(lambda x: x @ x, workers=2) == alone
     with joblib.parallel_config(backend="multiprocessing"), pytest.raises(ValueError, match="loky"):
         values(lambda x: x @ x, workers=2)
+
+
+def test_an_error_brings_no_advice_about_the_runs_still_under_way():
+    first, here = set(), os.getpid()
+    by_repeat(lambda x: first.add(x[0]) or 0, runs=1, max_nffes=100)
+
+    def failing(x):
+        if os.getpid() != here and x[0] in first:
+            time.sleep(0.05)  # so a worker is still busy with run 0 when run 1 fails
+        return 1 / (float(x[0]) in first)
+
+    with warnings.catch_warnings(action="error"), pytest.raises(ZeroDivisionError):
+        by_repeat(failing, max_nffes=100, workers=2)

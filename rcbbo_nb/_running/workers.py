@@ -113,7 +113,9 @@ class Workers:
             if cell not in dropped
         )
         try:
-            with closing(self._parallel()(tasks)) as reports:
+            with warnings.catch_warnings(), closing(self._parallel()(tasks)) as reports:
+                # After an error or Ctrl-C, joblib's advice on the unused tasks would mislead.
+                warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")
                 for report in reports:
                     if (cell := cells[report.place]) not in dropped:
                         if fault := report.fault or _difference(cell, report):
