@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from dataclasses import replace
@@ -17,7 +18,7 @@ from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import CHECKPOINTS, run_study
 from rcbbo_nb.experiments.witnesses import against_figure, against_program, program_study
 from rcbbo_nb.teaching import paper_figures, paper_tables
-from rcbbo_nb.teaching.tables import Table
+from rcbbo_nb.teaching.tables import Table, table
 
 QUIET = dict(workers=1, progress=False)
 
@@ -294,3 +295,28 @@ def test_the_band_around_fig_1_leaves_out_5_percent_on_each_side(runs_below, ins
     frame = study.frame.copy()
     frame[list(CHECKPOINTS)] = np.where(frame[["run"] * len(CHECKPOINTS)] < runs_below, -1e12, 1e12)
     assert set(against_figure(replace(study, frame=frame))["inside"]) == {inside}
+
+
+def test_chance_explains_one_stray_mark_but_not_the_rotated_functions():
+    study = run_study("table2", reading="authors")
+    plain, judged = claims(study), claims(study, with_chance=True)
+    assert set(plain["status"]) == {"holds", "does not hold"}
+    assert judged["status"].str.startswith("holds").equals(plain["status"] == "holds")
+    assert list(judged["status"][[3, 6]].str[15:-1]) == ["within chance", "beyond chance"]
+    assert f" {1 - 0.95**27:.0%} of repeats" in judged["evidence"][3]
+    html = table(judged.loc[[3, 6]])._repr_html_()
+    assert len(set(re.findall(r"rgba\([^)]*\)", html))) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "noted"),
+    [
+        ({}, {}),
+        ({"reading": "authors"}, {"reading": "authors"}),
+        ({"m_max": 0.1}, {"reading": "textbook", "m_max": 0.1}),
+    ],
+)
+def test_an_export_says_which_reading_and_settings_made_it(options, noted):
+    run_study("table2", "f16", 2, budget_scale=0.1, progress=False, workers=1, **options).save()
+    about = json.loads(Path("rcbbo-output", "table2.json").read_text())
+    assert {name: about[name] for name in ("reading", "m_max") if name in about} == noted

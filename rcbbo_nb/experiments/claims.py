@@ -4,17 +4,23 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
 from ..benchmarks import NAMES
 from .comparison import compare, marks_against_measured, marks_against_quoted, unpaired_mark
 from .designs import TABLE2_ALGORITHMS
+from .published import PAPER_RUNS
 from .study import CHECKPOINTS, Study, run_study
 
 _RCBBO = TABLE2_ALGORITHMS[1:]
+_LEVEL = 0.05  # of the paper's marks, and of our question whether chance explains the misses
 Finding = tuple[bool, str]  # whether the claim holds, and the evidence
+_Kind = tuple[Callable[[str, str], bool], Callable[[str, str], Any]]
 
 
 class Claim(NamedTuple):
@@ -22,10 +28,17 @@ class Claim(NamedTuple):
     text: str
     functions: Sequence[str]
     test: Callable[[Sequence[str]], Finding]
+    chance: Callable[[Sequence[str]], float] | None = None  # of so many misses, were it true
 
 
-def claims(study: Study, algorithm: str = "RCBBO-EP", rivals: str = "quoted") -> pd.DataFrame:
-    """Judge each claim. For Table 3, choose our algorithm and "quoted" or "measured" rivals."""
+def claims(
+    study: Study, algorithm: str = "RCBBO-EP", rivals: str = "quoted", *, with_chance: bool = False
+) -> pd.DataFrame:
+    """Judge each claim. For Table 3, choose our algorithm and "quoted" or "measured" rivals.
+
+    with_chance: where a claim about Table 2's cells does not hold, say how often an exact
+    repeat of the paper's experiment would miss as many of them.
+    """
     if study.name == "table3":
         listed = _table3_claims(study, algorithm, rivals)
     else:
@@ -39,6 +52,11 @@ def claims(study: Study, algorithm: str = "RCBBO-EP", rivals: str = "quoted") ->
         else:
             holds, evidence = claim.test(claim.functions)
             status = "holds" if holds else "does not hold"
+            if with_chance and claim.chance and not holds:
+                p = claim.chance(claim.functions)
+                status += " (within chance)" if p >= _LEVEL else " (beyond chance)"
+                often = f"{p:.0%}" if p >= 0.01 else "under 1%"
+                evidence += f". Were it true, {often} of repeats would miss as many"
         rows.append((claim.section, claim.text, status, evidence))
     return pd.DataFrame(rows, columns=["section", "claim", "status", "evidence"])
 
@@ -56,38 +74,56 @@ def _everywhere(outcomes: dict[tuple[str, str], bool]) -> Finding:
 def _table2_claims(study: Study) -> list[Claim]:
     cells = compare(study).set_index(["function", "algorithm"]).to_dict("index")
 
-    def marked(letter: str, functions: Sequence[str], names: Sequence[str] = _RCBBO) -> Finding:
-        return _everywhere(
-            {(f, a): cells[f, a]["mark"] == letter for f in functions for a in names}
-        )
+    def published_t(f: str, a: str) -> float:
+        """By how many standard errors the paper has this RCBBO ahead of BBO."""
+        bbo, rcbbo = cells[f, "BBO"], cells[f, a]
+        noise = np.hypot(bbo["published_std"], rcbbo["published_std"]) / PAPER_RUNS**0.5
+        return float((bbo["published_error"] - rcbbo["published_error"]) / noise)
 
-    def bbo_ahead(functions: Sequence[str]) -> Finding:
-        return _everywhere(
-            {
-                (f, a): cells[f, "BBO"]["error"] < cells[f, a]["error"]
-                for f in functions
-                for a in _RCBBO
-            }
-        )
-
-    better, alike = partial(marked, "a"), partial(marked, "")
+    # Each kind of claim has a test for one cell, and the chance that a repeat fails that test.
+    # For a gap, the chance takes the paper's means and deviations as the truth.
+    needed = stats.t.isf(_LEVEL / 2, PAPER_RUNS - 1)
+    better: _Kind = (
+        lambda f, a: cells[f, a]["mark"] == "a",
+        lambda f, a: stats.norm.cdf(needed - published_t(f, a)),
+    )
+    alike: _Kind = lambda f, a: cells[f, a]["mark"] == "", lambda f, a: _LEVEL
+    behind: _Kind = (
+        lambda f, a: cells[f, "BBO"]["error"] < cells[f, a]["error"],
+        lambda f, a: stats.norm.cdf(published_t(f, a)),
+    )
     beats = "Every RCBBO is significantly better than BBO on"
     ties = "No RCBBO differs significantly from BBO on"
+    gaussian = "RCBBO-G is significantly better than BBO on"
     return [
-        Claim("5.2", f"{beats} f01-f06.", _span(1, 6), better),
-        Claim("5.2", f"{ties} f07.", ["f07"], alike),
-        Claim("5.3", f"{beats} f08-f13.", _span(8, 13), better),
-        Claim("5.4", f"{ties} f14 and f16-f23.", ["f14", *_span(16, 23)], alike),
+        Claim("5.2", f"{beats} f01-f06.", _span(1, 6), *_in_each_cell(better)),
+        Claim("5.2", f"{ties} f07.", ["f07"], *_in_each_cell(alike)),
+        Claim("5.3", f"{beats} f08-f13.", _span(8, 13), *_in_each_cell(better)),
+        Claim("5.4", f"{ties} f14 and f16-f23.", ["f14", *_span(16, 23)], *_in_each_cell(alike)),
+        Claim("5.4", f"{gaussian} f15.", ["f15"], *_in_each_cell(better, ["RCBBO-G"])),
         Claim(
-            "5.4",
-            "RCBBO-G is significantly better than BBO on f15.",
-            ["f15"],
-            partial(better, names=["RCBBO-G"]),
+            "5.4", "BBO has the lowest mean on f14 and f23.", ["f14", "f23"], *_in_each_cell(behind)
         ),
-        Claim("5.4", "BBO has the lowest mean on f14 and f23.", ["f14", "f23"], bbo_ahead),
-        Claim("5.5", f"{beats} F03, F07 and F10.", ["F03", "F07", "F10"], better),
-        Claim("5.5", f"{ties} F08.", ["F08"], alike),
+        Claim("5.5", f"{beats} F03, F07 and F10.", ["F03", "F07", "F10"], *_in_each_cell(better)),
+        Claim("5.5", f"{ties} F08.", ["F08"], *_in_each_cell(alike)),
     ]
+
+
+def _in_each_cell(
+    kind: _Kind, names: Sequence[str] = _RCBBO
+) -> tuple[Callable[[Sequence[str]], Finding], Callable[[Sequence[str]], float]]:
+    """A claim's `test` and its `chance`, which treats the cells as independent."""
+    is_true, chance_of_miss = kind
+
+    def test(functions: Sequence[str]) -> Finding:
+        return _everywhere({cell: is_true(*cell) for cell in product(functions, names)})
+
+    def chance(functions: Sequence[str]) -> float:
+        cells = list(product(functions, names))
+        misses = sum(not is_true(*cell) for cell in cells)
+        return float(stats.poisson_binom.sf(misses - 1, [chance_of_miss(*cell) for cell in cells]))
+
+    return test, chance
 
 
 def _figure1_claims(study: Study) -> list[Claim]:

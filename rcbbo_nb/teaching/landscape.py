@@ -34,21 +34,28 @@ class Landscape(NamedTuple):
 
 
 def survey(
-    func: Callable[[np.ndarray], np.ndarray], window: Any, through: np.ndarray, size: int = 160
+    func: Callable[[np.ndarray], np.ndarray],
+    window: Any,
+    through: np.ndarray,
+    size: int = 160,
+    by_rank: float = 0.55,
 ) -> Landscape:
-    """Map the first two variables, holding any others at `through`. Lighter is lower."""
+    """Map the first two variables, holding any others at `through`. Lighter is lower.
+
+    The share `by_rank` of a shade goes by rank, which shows detail at any range. The rest goes
+    by value, which shows how narrow a well is.
+    """
     window = np.array(window[:2], dtype=float)
     points = np.tile(through, (size * size, 1))
     centres = (np.arange(size) + 0.5) / size
     grid = np.meshgrid(*(low + centres * (high - low) for low, high in window))
     points[:, 0], points[:, 1] = (axis.ravel() for axis in grid)
     values = func(points)
-    # Shade partly by rank, which shows detail at any range, and partly by value, which shows wells.
     ordered = np.sort(values[np.isfinite(values)])
     height = np.ones_like(values)
     if len(ordered) and ordered[0] < ordered[-1]:
         share = np.clip((values - ordered[0]) / (ordered[-1] - ordered[0]), 0, 1)
-        height = 0.55 * ordered.searchsorted(values) / len(ordered) + 0.45 * share
+        height = by_rank * ordered.searchsorted(values) / len(ordered) + (1 - by_rank) * share
     shades = _SHADES(np.floor(height * _BANDS) / (_BANDS - 1), bytes=True)
     return Landscape(shades.reshape(size, size, 4), window)
 

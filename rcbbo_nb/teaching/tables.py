@@ -18,6 +18,7 @@ _TINTS = {
     "close": "240, 228, 66",
     "differs": "213, 94, 0",
     "does not hold": "213, 94, 0",
+    "does not hold (within chance)": "240, 228, 66",
     "quoted": "128, 128, 128",
 }
 _PAGE_LINES, _PAGE_CHARACTERS = 54, 100  # more would be shrunk below about 7 points
@@ -54,7 +55,7 @@ class Entry:
         text = f"<b>{text}</b>" if self.bold else text
         text = f"<i>{text}</i>" if self.tone == "quoted" else text
         style = "text-align: left"
-        if tint := _TINTS.get(self.tone.partition(" (")[0]):
+        if tint := _TINTS.get(self.tone) or _TINTS.get(self.tone.partition(" (")[0]):
             style += f"; background-color: rgba({tint}, {0.08 if 'weak' in self.tone else 0.2})"
         mark = f"<sup>{self.mark}</sup>" if self.mark else ""
         return f'<{tag} style="{style}">{text}{mark}</{tag}>'
@@ -65,7 +66,7 @@ class Entry:
             text = r"\begin{tabular}[t]{@{}l@{}}" + text.replace("\n", r"\\") + r"\end{tabular}"
         text = rf"\textbf{{{text}}}" if self.bold else text
         text = rf"\textit{{{text}}}" if self.tone == "quoted" else text
-        return text + (f"$^{self.mark}$" if self.mark else "")
+        return text + "".join(f"$^{sign}$" for sign in self.mark)
 
 
 class Table:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ...algorithms.optimize import minimize
 from ...benchmarks import NAMES, Benchmark, benchmark
-from ..landscape import draw_optimum, survey
+from ..landscape import Landscape, draw_optimum, survey
 from ..panel import Panel, ladder, menu, slider
 from ..picture import Picture, picture
 from ..style import INK, count_axis, line, log_scale
@@ -52,6 +52,7 @@ _FORMULAS = {
 }  # fmt: skip
 # Seen whole, these all look like a plain bowl.
 _THUMBNAIL_ZOOM = dict(f05=15, f06=20, f10=8, f11=30, f12=6, f13=30, f16=3, F07=50)
+_SHEKELS = ("f21", "f22", "f23")  # shaded by rank, their almost flat plain would look like a bowl
 
 
 def _between(first: str, last: str) -> list[Benchmark]:
@@ -61,6 +62,11 @@ def _between(first: str, last: str) -> list[Benchmark]:
 def _window(f: Benchmark, zoom: float) -> np.ndarray:
     centre = f.x_optimum[:2, None]
     return centre + (f.bounds[:2] - centre) / zoom
+
+
+def _survey(f: Benchmark, shown: Any, window: np.ndarray, size: int) -> Landscape:
+    by_value: Any = {"by_rank": 0} if f.name in _SHEKELS else {}
+    return survey(shown, window, f.x_optimum, size, **by_value)
 
 
 def _box(f: Benchmark) -> str:
@@ -87,10 +93,14 @@ def landscapes(first: str, last: str) -> Picture:
         for place, f in enumerate(functions, 1):
             ax = figure.add_subplot(rows, columns, place)
             zoom = _THUMBNAIL_ZOOM.get(f.name, 1)
-            survey(partial(f, rng=1), _window(f, zoom), f.x_optimum, 130).draw(ax, labels=False)
+            view = f"slice of D = {f.dimension}" if f.dimension > 2 else "D = 2"
+            if f.name in _SHEKELS:  # this plane runs through nearly all their wells
+                view, shown = "x₃ = x₁, x₄ = x₂", lambda x, f=f: f(x[:, [0, 1, 0, 1]])
+            else:
+                shown = partial(f, rng=1)
+            _survey(f, shown, _window(f, zoom), 130).draw(ax, labels=False)
             draw_optimum(ax, f.x_optimum, size=9)
             ax.set_title(f"{f.name} {f.title}", fontsize=9.5)
-            view = f"slice of D = {f.dimension}" if f.dimension > 2 else "D = 2"
             ax.set_xlabel(view + (f", zoom {zoom}" if zoom > 1 else ""), size=9)
         return f"Landscapes of {first} to {last}."
 
@@ -112,7 +122,7 @@ def explorer_panel() -> Panel:
 
         window = _window(f, zoom)
         # Drawn on a unit square, so that the axes stay still; the titles have the numbers.
-        view = survey(turned, window, centre, 120)
+        view = _survey(f, turned, window, 120)
         view._replace(window=np.array([[0, 1], [0, 1]])).draw(left, labels=False)
         draw_optimum(left, (centre[:2] - window[:, 0]) / np.ptp(window, axis=1), size=10)
         title = f.name + (f": slice of D = {f.dimension}" if f.dimension > 2 else "")
