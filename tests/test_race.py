@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
-from scipy import stats
+from scipy import optimize, stats
 
 from rcbbo_nb import BENCHMARKS, Runs, benchmark, minimize, plain, race, repeat
 from rcbbo_nb._racing.comparisons import share_of_targets
@@ -313,3 +313,28 @@ def test_save_records_the_seed_the_settings_and_the_versions(result):
     assert contenders["small_NP"]["m_max"] == 0.1 and contenders["twin"]["mutation"] == "gaussian"
     assert record["functions"]["f16"]["bounds"] == [[-5, 5]] * 2
     assert record["versions"]["numpy"] == np.__version__ and "rcbbo_nb" in record["versions"]
+
+
+def test_contenders_that_share_only_a_first_point_are_not_paired():
+    def from_the_centre(func, bounds, max_nffes, rng):
+        func(bounds.mean(axis=1))
+        blind(func, bounds, max_nffes, rng)
+
+    both = {"one": from_the_centre, "other": from_the_centre}
+    assert race(both, "f16", runs=3, **QUIET).comparisons["test"][0] == "Mann-Whitney"
+
+
+@pytest.mark.parametrize("baseline", ["paper", "fixed"])
+def test_a_contender_that_repeats_one_run_is_named_with_the_cure(baseline):
+    def de(func, bounds, max_nffes, rng):
+        optimize.differential_evolution(func, bounds, rng=rng, polish=False, tol=0)
+
+    def direct(func, bounds, max_nffes, rng):
+        optimize.direct(func, list(map(tuple, bounds)))
+
+    field = {"paper": {}, "fixed": lambda *args: de(*args[:3], 1), "free": de, "direct": direct}
+    table = race(field, "f16", runs=10, baseline=baseline, **QUIET).table()
+    assert re.search(r"REPEATED: fixed, direct made the same run 10 times.*rng=rng", table.caption)
+    marks = [entry.mark for entry in table.rows[0][3:]]
+    assert marks == ["", "a?", "a", "a?"] if baseline == "paper" else marks[0] == "b?"
+    assert "$^?$" in table.latex()

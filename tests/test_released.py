@@ -18,7 +18,7 @@ from notebook_files import ROOT, printed, read, tagged
 
 from rcbbo_nb._cli import main
 
-RELEASES = {"0.1.0": "30e37c1", "0.2.0": "d56fb4b"}
+RELEASES = {"0.1.0": "30e37c1", "0.2.0": "d56fb4b", "0.3.0": "75cb8a0"}
 
 EXPERIMENTS = """
 from rcbbo_nb import ALGORITHMS, repeat
@@ -62,7 +62,7 @@ def test_every_released_name_and_parameter_is_still_there(version, releases):
                 assert {a.arg for a in node.args.kwonlyargs} <= set(now), node.name
 
 
-NOTEBOOKS = [("0.1.0", n) for n in range(15)] + [("0.2.0", n) for n in range(16)]
+NOTEBOOKS = [(version, n) for version in RELEASES for n in range(15 if version == "0.1.0" else 16)]
 
 
 @pytest.mark.skipif(not os.environ.get("CI"), reason="takes minutes; set CI=true")
@@ -99,3 +99,36 @@ def test_lab_names_the_released_notebooks_that_have_newer_versions(releases, cap
     said = capsys.readouterr().out
     assert f"newer versions:\n  {old.name}\nTo get one beside your work" in said
     assert Path("mine", old.name).read_bytes() == old.read_bytes()
+
+
+RESUMED = """
+import abc, threading, my_module
+from rcbbo_nb import repeat
+class Plain:
+    def size(self): return 5
+class Shared(abc.ABC):
+    @classmethod
+    def size(cls): return 5
+class Locked:
+    def __init__(self): self.lock, self.n = threading.Lock(), 5
+    def size(self): return self.n
+def search(func, bounds, max_nffes, rng, model):
+    is_rare = rng.bit_generator.seed_seq.spawn_key[1] == 2
+    func(rng.uniform(*bounds.T, (model.size() if is_rare else 1, 2)))
+for model in (Plain(), Shared(), Locked(), my_module):
+    print(repeat("f16", search, model=model, runs=3, resume=True, progress=False).spent)
+"""
+
+
+def test_resumed_runs_of_0_3_are_found_again_but_not_after_an_edit(releases):
+    def run(package, size):
+        Path("my-packages", "my_module.py").write_text(f"def size(): return {size}")
+        path = os.pathsep.join([str(package), "my-packages"])
+        command = [sys.executable, "-B", "-c", RESUMED.replace(" 5", f" {size}")]
+        said = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}, text=True)
+        assert re.findall(r"\[1 1 (\d)\]", said) == [str(size)] * 4
+        return "".join(re.findall(r"Reused (\d)", said)), said.count("could not see all")
+
+    Path("my-packages").mkdir()
+    assert run(releases["0.3.0"], 5) == ("0000", 0)
+    assert [run(ROOT, size) for size in (5, 6, 5)] == [("2222", 3), ("0000", 0), ("2222", 0)]

@@ -283,3 +283,22 @@ def test_an_error_brings_no_advice_about_the_runs_still_under_way():
 
     with warnings.catch_warnings(action="error"), pytest.raises(ZeroDivisionError):
         by_repeat(failing, max_nffes=100, workers=2)
+
+
+def test_an_objective_that_needs_the_initializer_is_told_so():
+    def load(level):
+        os.environ["MY_LEVEL"] = level
+
+    for resume in (False, True):
+        config = joblib.parallel_config(backend="loky", initializer=load, initargs=("7",))
+        with config, pytest.raises(KeyError, match=r"initializer, load, has not run.*call it here"):
+            by_repeat(lambda x: float(os.environ["MY_LEVEL"]), workers=2, resume=resume)
+
+
+def test_seeding_numpys_generator_is_no_good_among_threads():
+    def search(func, bounds, max_nffes, rng):
+        np.random.seed(rng.integers(2**31))  # noqa: NPY002
+        func(np.random.uniform(*bounds.T))  # noqa: NPY002
+
+    with joblib.parallel_config(backend="threading"), pytest.warns(UserWarning, match="threads"):
+        assert by_repeat(sum, search, workers=2) == by_repeat(sum, search, workers=1)

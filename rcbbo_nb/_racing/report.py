@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._running.files import make_folder, write_files
 from .._running.jobs import Job
-from .._running.results import Run
+from .._running.results import Run, Runs
 from ..algorithms import _checks
 from ..algorithms._objective import is_ioh
 from ..benchmarks import Benchmark
@@ -44,6 +44,7 @@ class Race:
             for (title, _), job in jobs.items()
         }
         starts = {key: job.starts(finished[key]) for key, job in jobs.items()}
+        self._repeats = [key for key, own in runs.items() if _is_one_run(own)]
         self._names = list(dict.fromkeys(name for _, name in runs))
         scores: dict[Key, np.ndarray] = {}
         for title, floor in self._floors.items():
@@ -93,7 +94,7 @@ class Race:
                 Entry(
                     f"{row['mean']:.{digits}E} ({row['std']:.2E})".removesuffix(" (NAN)") + median,
                     row["mean"] == own["mean"].min(),
-                    {"win": "a", "loss": "b"}.get(row["outcome"], ""),
+                    self._mark(row),
                 )
                 for row, median in zip(own.to_dict("records"), medians, strict=True)
             ]
@@ -111,6 +112,11 @@ class Race:
         return Table(
             ["F", "D", "budget", *self._names], rows, self._caption(), "tab:race", repeated=1
         )
+
+    def _mark(self, row: dict[Any, Any]) -> str:
+        letter = {"win": "a", "loss": "b"}.get(row["outcome"], "")
+        pair = [(row["function"], name) for name in (row["contender"], self.baseline)]
+        return letter + "?" * bool(letter and set(self._repeats) & set(pair))
 
     def _misleads(self, cells: pd.DataFrame) -> bool:
         """Whether a function's means point the other way from a mark, through outliers."""
@@ -148,6 +154,12 @@ class Race:
                 parts.append(
                     f"STOPPED EARLY: {name} used as little as {100 * share:.2g}% of a budget."
                 )
+        if repeaters := dict.fromkeys(name for _, name in self._repeats):
+            parts.append(
+                f"ONE RUN, REPEATED: {', '.join(repeaters)} made the same run {self._count} times. "
+                "With no randomness, that is right. With a fixed seed, a mark with a ? shows only "
+                "that seed's luck: draw from the rng that is passed in, as with rng=rng."
+            )
         if few := undecidable(self.comparisons, self._count):
             parts.append(
                 f"TOO FEW RUNS: {', '.join(few)} could win every run and still get no mark."
@@ -196,6 +208,10 @@ class Race:
         from IPython.display import display
 
         display(self.table(), self.convergence(), self.ecdf())
+
+
+def _is_one_run(runs: Runs) -> bool:
+    return bool((runs.x == runs.x[0]).all() and (runs.curves == runs.curves[0]).all())
 
 
 def _as_csv(frame: pd.DataFrame) -> str:

@@ -10,6 +10,7 @@ from ..algorithms import _checks
 from .cell import Cell
 from .jobs import Job
 from .results import Run
+from .store import has_runs
 from .workers import Workers
 
 _MAX_CURVE_VALUES = 200_000_000  # 1.6 GB
@@ -48,15 +49,19 @@ def run_jobs(
             is_long = bar.format_dict["elapsed"] * bar.total / bar.n > _LONG_SECONDS
             bar.set_postfix_str("try workers=-1" if is_long else "")
 
-    cells, reused = [Cell(job, runs, count_run) for job in jobs], 0
-    for cell in cells:
-        if store is not None and (resume or cell.job.is_ours):
-            reused += cell.open(Path(store).expanduser())
-    if resume:
-        print(f"Reused {reused:,} of {total:,} runs from {store}.")
+    cells = [Cell(job, runs, count_run) for job in jobs]
+    if store is not None:
+        folder = Path(store).expanduser()
+        had_runs = resume and has_runs(folder)
+        with pool.minding_the_initializer():
+            reused = sum(cell.open(folder) for cell in cells if resume or cell.job.is_ours)
+        if resume:
+            why = " Those saved there differ in code, settings, bounds, budget, seed or run 0."
+            print(f"Reused {reused:,} of {total:,} runs from {store}.", end="")
+            print(why if had_runs and not reused and runs > 1 else "")
     done = sum(len(cell.runs) for cell in cells)
     bar = progress_bar(total, "run", progress and done < total, done)
-    with bar:
+    with bar, pool.minding_the_initializer():
         away = []
         for cell in cells:  # one by one, so that code with state runs in the same order as ever
             if pool.accepts(cell):

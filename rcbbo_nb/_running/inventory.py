@@ -1,112 +1,139 @@
 """List the user's code that a job can reach, and the variables that this code uses.
 
-Two such lists show what a run has changed, or what a worker sees differently.
+Two such lists show what a run has changed, what a worker sees differently, or what has been
+edited since a run was saved. A saved run is found by its list, so the bytes must stay the same.
 """
 
 import dis
 import hashlib
-import os
 import pickle
 import random
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from .._paths import is_users_file
 from .jobs import Job
 
-GENERATORS = "random generators"  # all their states are listed under this one name
+GENERATORS = "random generators"  # all their states have this one name; NumPy's global one is first
 USE_RNG = (
     "For noise that is independent and repeatable on all cores, write the objective as "
     "f(x, *, rng), and draw only from that rng. A step or an optimizer must draw only from the "
     "rng that it is given."
 )
 Inventory = dict[str, list[Any]]  # name -> a number or text as it is, and a digest of all else
+Parts = Iterator[tuple[str, Any]]
+_CONTAINERS = ("builtins", "collections", "functools", "types")  # modules whose objects hold others
+_NO_DATA = (type(threading.Lock()), type(threading.RLock()), type(vars(Mapping)["_abc_impl"]))
 
 
-def inventory(job: Job) -> Inventory:
-    args = job.args if isinstance(job.args, tuple | list) else [job.args]
-    waiting = [("func", job.func), ("algorithm", type(job.algorithm)), *vars(job.algorithm).items()]
-    waiting += [(f"args[{place}]", value) for place, value in enumerate(args)]
-    found: Inventory = {GENERATORS: [pickle.dumps(np.random.get_state())]}  # noqa: NPY002
-    seen: dict[int, Any] = {}
+class Stocktaking:
+    """Follows a job from name to name. Data is digested by pickling; code has named parts."""
 
-    class Digester(pickle.Pickler):
-        def persistent_id(self, thing: Any) -> Any:
-            """Pickle calls this on each object, and writes what we return in its place."""
-            if isinstance(thing, np.random.Generator | np.random.RandomState | random.Random):
-                found[GENERATORS].append(pickle.dumps(thing))
-                return GENERATORS
-            if isinstance(thing, set | frozenset):  # their order changes from process to process
-                return sorted(map(repr, thing))
-            if isinstance(thing, CodeType):  # without its file's name and its line numbers
-                return thing.co_code, thing.co_consts, thing.co_names
-            if isinstance(thing, FunctionType | ModuleType | type | property) or _wraps(thing):
-                if id(thing) not in seen:
-                    seen[id(thing)] = thing
-                    waiting.extend(_variables(thing))
-                return str(getattr(thing, "__name__", ""))
-            return None
+    is_users_file: Any = staticmethod(is_users_file)
 
-    def digest(value: Any) -> bytes:
+    def __init__(self, job: Job) -> None:
+        self.found: Inventory = {GENERATORS: [pickle.dumps(np.random.get_state())]}  # noqa: NPY002
+        self.unreadable: set[str] = set()  # names under which something is hidden from us
+        self._opened: dict[int, Any] = {}
+        args = job.args if isinstance(job.args, tuple | list) else [job.args]
+        self._waiting = [("func", job.func), ("algorithm", type(job.algorithm))]
+        self._waiting += vars(job.algorithm).items()
+        self._waiting += [(f"args[{place}]", value) for place, value in enumerate(args)]
+        while self._waiting:
+            name, value = self._waiting.pop()
+            entry = (
+                repr(value) if isinstance(value, int | float | str) else self._digest(name, value)
+            )
+            self.found.setdefault(name, []).append(entry)
+
+    def _digest(self, name: str, value: Any) -> bytes:
+        class Digester(pickle.Pickler):
+            persistent_id = self._stand_in
+
         for fast in (True, False):  # fast: equal data gives equal bytes, but a cycle is an error
             hashed = hashlib.sha256()
             digester = Digester(SimpleNamespace(write=hashed.update))
             digester.fast = fast
-            with suppress(Exception):  # a lock or an open file cannot be pickled at all
+            with suppress(Exception):  # pickling raises whatever an object's own code does
                 digester.dump(value)
-                break
+                return hashed.digest()
+        self._open(value, self.contents(name, value))
         return hashed.digest()
 
-    while waiting:
-        name, value = waiting.pop()
-        found.setdefault(name, []).append(repr(value) if _is_plain(value) else digest(value))
-    return found
+    def _stand_in(self, thing: Any) -> Any:
+        """Pickle asks this about each object, and writes the answer, if any, in its place."""
+        if isinstance(thing, np.random.Generator | np.random.RandomState | random.Random):
+            self.found[GENERATORS].append(pickle.dumps(thing))
+            return GENERATORS
+        if isinstance(thing, set | frozenset):  # their order changes from process to process
+            return sorted(map(repr, thing))
+        if isinstance(thing, CodeType):  # without its file's name and its line numbers
+            return thing.co_code, thing.co_consts, thing.co_names
+        is_decorated = callable(thing) and isinstance(
+            getattr(thing, "__wrapped__", 0), FunctionType
+        )
+        if is_decorated or isinstance(thing, FunctionType | ModuleType | type | property):
+            self._open(thing, self.code_parts(thing))
+            return str(getattr(thing, "__name__", ""))
+        return None
 
+    def _open(self, thing: Any, parts: Parts) -> None:
+        if id(thing) not in self._opened:
+            self._opened[id(thing)] = thing  # kept alive, so that nothing else gets its id
+            self._waiting.extend(parts)
 
-def changed(before: Inventory, after: Inventory) -> list[str]:
-    return [name for name in before | after if before.get(name) != after.get(name)]
-
-
-def plain_values(found: Inventory) -> Inventory:
-    """Only the flags, numbers and texts. Other data may rightly differ in another process."""
-    return {name: values for name, values in found.items() if all(type(v) is str for v in values)}
-
-
-def _is_plain(value: Any) -> bool:
-    return isinstance(value, int | float | str)
-
-
-def _wraps(thing: Any) -> bool:
-    """Whether a decorator such as lru_cache has put this in the place of a function."""
-    return callable(thing) and isinstance(getattr(thing, "__wrapped__", None), FunctionType)
-
-
-def _variables(thing: Any) -> Iterator[tuple[str, Any]]:
-    """The named parts of a function, class or module. We do not look inside libraries."""
-    if isinstance(thing, FunctionType) and _is_users(thing.__code__.co_filename):
-        yield f"def {thing.__name__}", thing.__code__
-        yield f"{thing.__name__}'s defaults", (thing.__defaults__, thing.__kwdefaults__)
-        yield from ((f"{thing.__name__}.{name}", value) for name, value in vars(thing).items())
-        for name, cell in zip(thing.__code__.co_freevars, thing.__closure__ or (), strict=True):
-            with suppress(ValueError):  # not assigned yet
-                yield name, cell.cell_contents
-        for name in sorted(global_names(thing.__code__) & thing.__globals__.keys()):
-            yield f"{thing.__module__}.{name}".removeprefix("__main__."), thing.__globals__[name]
-    elif thing is random:
-        yield "random", random.random  # a method of that module's generator
-    elif isinstance(thing, type | ModuleType):
+    def _is_users(self, thing: type | ModuleType) -> bool:
         home = sys.modules.get(thing.__module__) if isinstance(thing, type) else thing
-        if getattr(home, "__name__", "") == "__main__" or _is_users(getattr(home, "__file__", "")):
+        is_main = getattr(home, "__name__", "") == "__main__"
+        return is_main or self.is_users_file(getattr(home, "__file__", None))
+
+    def code_parts(self, thing: Any) -> Parts:
+        """The named parts of a function, class or module. We do not look inside libraries."""
+        if isinstance(thing, FunctionType) and self.is_users_file(thing.__code__.co_filename):
+            yield from _function_parts(thing)
+        elif thing is random:
+            yield "random", random.random  # a method of that module's generator
+        elif not isinstance(thing, type | ModuleType):
+            yield "wrapped", getattr(thing, "fget", None) or getattr(thing, "__wrapped__", None)
+            if setter := getattr(thing, "fset", None):
+                yield "setter", setter
+        elif self._is_users(thing):
             yield f"{thing.__name__}'s bases", getattr(thing, "__bases__", ())
             for name, value in list(vars(thing).items()):
                 if not name.startswith("__") or isinstance(value, FunctionType):
                     yield f"{thing.__name__}.{name}", value
-    else:
-        yield "wrapped", getattr(thing, "fget", None) or getattr(thing, "__wrapped__", None)
+
+    def contents(self, name: str, value: Any) -> Parts:
+        """What is inside an object that pickle refuses, so that one lock does not hide the rest."""
+        inside: Any = []
+        if isinstance(value, Mapping | list | tuple):
+            inside = list(value.items() if isinstance(value, Mapping) else value)
+        if isinstance(value, classmethod):
+            inside = [value.__func__]
+        elif self._is_users(type(value)) or (not inside and type(value).__module__ in _CONTAINERS):
+            with suppress(Exception):
+                inside += value.__reduce_ex__(4)[:3]  # its class, its arguments and its state
+        if not inside and not isinstance(value, _NO_DATA):
+            self.unreadable.add(name)
+        yield from ((name, part) for part in inside)
+
+
+def _function_parts(function: FunctionType) -> Parts:
+    code, title = function.__code__, function.__name__
+    yield f"def {title}", code
+    yield f"{title}'s defaults", (function.__defaults__, function.__kwdefaults__)
+    yield from ((f"{title}.{name}", value) for name, value in vars(function).items())
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # not assigned yet
+            yield name, cell.cell_contents
+    for name in sorted(global_names(code) & function.__globals__.keys()):
+        yield f"{function.__module__}.{name}".removeprefix("__main__."), function.__globals__[name]
 
 
 def global_names(code: CodeType) -> set[str]:
@@ -116,10 +143,10 @@ def global_names(code: CodeType) -> set[str]:
     return names.union(*(global_names(c) for c in code.co_consts if isinstance(c, CodeType)))
 
 
-def _is_users(file: str | None) -> bool:
-    libraries = (
-        "<frozen",
-        os.path.dirname(os.__file__),
-        os.path.dirname(os.path.dirname(__file__)),
-    )
-    return bool(file and not file.startswith(libraries) and "-packages" not in file)
+def changed(before: Inventory, after: Inventory) -> list[str]:
+    return [name for name in before | after if before.get(name) != after.get(name)]
+
+
+def plain_values(found: Inventory) -> Inventory:
+    """Only the flags, numbers and texts. Other data may rightly differ in another process."""
+    return {name: values for name, values in found.items() if all(type(v) is str for v in values)}

@@ -4,6 +4,8 @@ import hashlib
 import io
 import json
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,29 @@ from .results import Run
 
 FORMAT_VERSION = 1
 _EXTRAS = ("start", "spent")  # files from before version 0.3 lack them
+_DESCRIPTION = "variables.json"
 DEFAULT_STORE = Path("rcbbo-output", "runs")
+
+
+def _folder_of(store: Path, key: dict[str, Any]) -> Path:
+    # A digest, not names: f03 and F03 would share a folder on Windows and macOS.
+    digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()[:20]
+    return store / f"v{FORMAT_VERSION}" / digest
+
+
+def has_runs(store: Path) -> bool:
+    return any(store.glob(f"v{FORMAT_VERSION}/*/*.npz"))
+
+
+def saved_keys(store: Path) -> Iterator[tuple[dict[str, Any], dict[str, list[str]]]]:
+    """Each experiment with a user's code, newest first: its key, and what `describe` noted."""
+    # Run 0 of such an experiment is never saved, which tells it from the many others.
+    files = [f for f in store.glob(f"v{FORMAT_VERSION}/*/1.npz") if not f.with_stem("0").exists()]
+    for file in sorted(files, key=lambda file: -file.stat().st_mtime):
+        with suppress(Exception), file.open("rb") as content, np.load(content) as saved:
+            described = file.with_name(_DESCRIPTION)
+            variables = json.loads(described.read_bytes()) if described.exists() else {}
+            yield json.loads(str(saved["key"])), variables
 
 
 class Shelf:
@@ -22,9 +46,7 @@ class Shelf:
 
     def __init__(self, store: Path, key: dict[str, Any]) -> None:
         self._store, self._key = store, json.dumps(key, sort_keys=True)
-        # A digest, not names: f03 and F03 would share a folder on Windows and macOS.
-        digest = hashlib.sha256(self._key.encode()).hexdigest()[:20]
-        self._folder = store / f"v{FORMAT_VERSION}" / digest
+        self._folder = _folder_of(store, key)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -32,6 +54,27 @@ class Shelf:
                 f"Cannot save runs in {store} ({error.strerror}). Choose an output_dir or store "
                 "that you can write to, or pass store=None to repeat()."
             ) from error
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(self._folder.glob("*.npz"))
+
+    def adopt(self, old_key: dict[str, Any]) -> bool:
+        """Take over the runs saved under an older key, once: after an edit they would be stale."""
+        if not _folder_of(self._store, old_key).exists():
+            return False
+        old = Shelf(self._store, old_key)
+        for number in [int(path.stem) for path in old._folder.glob("[0-9]*.npz")]:
+            if run := old.load(number):
+                self.save(number, run)
+        if not self.is_empty:
+            old._folder.rename(old._folder.with_suffix(f".{self._folder.name}"))
+        return not self.is_empty
+
+    def describe(self, variables: dict[str, list[str]]) -> None:
+        """Note a digest of each of the user's variables, to tell later which of them differs."""
+        with suppress(OSError):  # saving a run will say so
+            write_whole(self._folder / _DESCRIPTION, json.dumps(variables))
 
     def _path(self, run: int) -> Path:
         return self._folder / f"{run}.npz"
