@@ -38,6 +38,15 @@ def _parser() -> argparse.ArgumentParser:
     homework = commands.add_parser("homework", help="write the exercises as a course for nbgrader")
     homework.add_argument("dir", type=Path, help="files already there are never overwritten")
 
+    collect = commands.add_parser(
+        "collect",
+        help="prepare the notebooks that were handed in for nbgrader autograde",
+        description="Run it in the course folder. A notebook's student is the name of its "
+        "subfolder, or else its own name up to the first underscore. FOLDER is never changed.",
+    )
+    collect.add_argument("assignment", metavar="ASSIGNMENT", help="such as lesson02")
+    collect.add_argument("folder", metavar="FOLDER", type=Path, help="notebooks of any name")
+
     run = commands.add_parser(
         "reproduce", help="recompute the paper's results", description=_RESUME
     )
@@ -75,7 +84,8 @@ def main(argv: list[str] | None = None) -> int:
         if options.command == "lab":
             return _lab(options.dir.expanduser().resolve(), options.copy_only, unknown)
         options = parser.parse_args(argv)  # only lab passes other options on
-        return _homework(options.dir) if options.command == "homework" else _reproduce(options)
+        commands = {"homework": _homework, "collect": _collect, "reproduce": _reproduce}
+        return commands[options.command](options)
     except (ValueError, OSError) as error:
         print(f"rcbbo-nb: {error}", file=sys.stderr)
         return 2
@@ -94,11 +104,19 @@ def _lab(folder: Path, copy_only: bool, jupyter_options: list[str]) -> int:
     return 0
 
 
-def _homework(folder: Path) -> int:
+def _homework(options: argparse.Namespace) -> int:
     from ._homework import write_homework
 
-    print(*write_homework(folder.expanduser()), sep="\n")
-    print(f"Next, in {folder}:  nbgrader generate_assignment lesson01")
+    print(*write_homework(options.dir.expanduser()), sep="\n")
+    print(f"Next, in {options.dir}:  nbgrader generate_assignment lesson01")
+    return 0
+
+
+def _collect(options: argparse.Namespace) -> int:
+    from ._collecting import collect
+
+    print(*collect(options.assignment, options.folder.expanduser()), sep="\n")
+    print(f"Next:  nbgrader autograde {options.assignment} --force")
     return 0
 
 

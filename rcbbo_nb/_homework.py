@@ -17,12 +17,14 @@ c.ExecutePreprocessor.timeout = 600  # seconds for a cell; check stops an endles
 # The assertion is hidden from the students, so that Run All goes past an unsolved exercise.
 _TEST = """# This cell marks the answer above. Leave it as it is.
 ### BEGIN HIDDEN TESTS
-import warnings
-
-with warnings.catch_warnings(action="ignore"):  # nbgrader gives no mark to a cell that warns
-    feedback = check({name})
+feedback = check({name})
 assert feedback, feedback
 ### END HIDDEN TESTS"""
+_NOTE = """
+
+> **Homework.** An exercise earns its point when `check` says **Correct**. Do not rely on \
+nbgrader's *Validate* button or on `nbgrader validate`: they pass even a blank notebook. Keep each \
+function's name, save, and hand in this file."""
 
 
 def write_homework(folder: Path) -> list[str]:
@@ -61,11 +63,13 @@ def _prepare(notebook: Any) -> list[str]:
             cell.source = f"{given}\n    ### BEGIN SOLUTION{written}\n    ### END SOLUTION"
             cell.source += f"\n\n\ncheck({name})"
             cell.metadata.nbgrader = _about(name, solution=True)
-            about = _about(f"{name}-check", grade=True, locked=True, points=1)
+            points = int("optional" not in tags)
+            about = _about(f"{name}-check", grade=True, locked=True, points=points)
             test = nbformat.v4.new_code_cell(_TEST.format(name=name), metadata={"nbgrader": about})
             test.id = f"{name}-check"
             notebook.cells[place + 1] = test
             names.append(name)
+    notebook.cells[0].source += _NOTE
     return names
 
 

@@ -2,16 +2,19 @@
 
 import inspect
 import linecache
+import logging
 import re
 import sys
 import time
+from itertools import count
 
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 from rcbbo_nb import plain
 from rcbbo_nb.teaching import check
-from rcbbo_nb.teaching.exercises import _calling
+from rcbbo_nb.teaching.lessons import why
 
 
 def answer(source):
@@ -28,6 +31,7 @@ def edited(name, old, new):
     return answer(source.replace(old, new))
 
 
+CDF = "from scipy.special import ndtr as cdf"
 MIRROR = "    x = 2 * low - x if x < low else 2 * high - x if x > high else x\n"
 
 
@@ -39,6 +43,12 @@ MIRROR = "    x = 2 * low - x if x < low else 2 * high - x if x > high else x\n"
         ("def generations_paid_for(b, n): return round(b / n) - 1", "Round down"),
         (f"def reflect_until_inside(x, low, high):\n{2 * MIRROR}    return x", "Two passes"),
         ("def best_reachable(p): return (p**2).min(axis=0).sum()", "never gives"),
+        ("def best_reachable(p): return p.min(axis=0) ** 2", "Square before"),
+        ("def best_reachable(p): return (p[:-1].min(axis=0) ** 2).sum()", "Square before"),
+        (f"def chance_of_improving(d, s): {CDF}; return cdf(d / s) - cdf(-d / s)", "starts at d"),
+        ("def break_even_width(s): return 1 / (s * np.sqrt(2 * np.pi))", "turn it over"),
+        ("def break_even_width(s): return np.sqrt(2 * np.pi * s)", "outside the square root"),
+        ("def break_even_width(s): return s * np.sqrt(2 * np.pi) / 2", "half the width"),
         ("def generations_paid_for(b, n): return 80", None),  # like a known slip, in one case
         ("def scale_of_sum(n, alpha): return 16", None),
         ("def scale_of_sum(n, alpha): return 1.00001 * n ** (1 / alpha)", "4.00004 should be 4"),
@@ -222,8 +232,7 @@ def test_a_crash_shows_the_students_own_lines():
         "def holm(p, level):\n    while True: print(p)",
     ],
 )
-def test_an_endless_loop_is_stopped_and_located(source, monkeypatch):
-    monkeypatch.setattr(_calling, "SECONDS", 0.3)
+def test_an_endless_loop_is_stopped_and_located(source):
     tracer, feedback = sys.gettrace(), check(answer(source))
     assert feedback.status == "Not yet" and re.search(
         r"stopped.*\nIn \w+, line \d", feedback.message
@@ -231,13 +240,131 @@ def test_an_endless_loop_is_stopped_and_located(source, monkeypatch):
     assert sys.gettrace() is tracer
 
 
-def test_the_time_limit_is_for_each_call(monkeypatch):
-    def floor_for(error, dimension):
-        time.sleep(0.025)  # 61 cases take half as long again as the limit
-        return (error / dimension) ** 0.5
+def test_an_endless_loop_is_stopped_in_a_folder_that_only_looks_like_a_librarys():
+    exec(compile("def spin(mu, u):\n    while u: u += 1", "/my-packages/a.py", "exec"), names := {})
+    assert "stopped" in check(names["spin"]).message
 
-    monkeypatch.setattr(_calling, "SECONDS", 1)
+
+BY_HAND = """def migrate(population, lam, mu, rng):
+    new = population.copy()
+    for i in range(len(new)):
+        for j in range(new.shape[1]):
+            print(population)
+            if rng.random() < lam[i]:
+                total = 0
+                for rate in mu:
+                    total += rate
+                u, source = rng.random() * total, 0
+                while u >= mu[source]:
+                    u -= mu[source]
+                    source += 1
+                new[i, j] = population[source, j]
+    return new
+"""
+
+
+def test_no_verdict_depends_on_the_clock(monkeypatch):
+    for clock in ("monotonic", "perf_counter", "time", "process_time"):
+        monkeypatch.setattr(time, clock, count(step=3600).__next__)  # an hour at every look
+    loop = inspect.getsource(plain.rcbbo).replace(
+        "        parents,", "        print(costs)\n        parents,"
+    )
+    assert check(answer(BY_HAND)) and check(answer(f"{loop}\n{LOOPS}"))
+
+
+def test_a_debugger_keeps_its_place_and_sees_the_students_lines():
+    lines = []
+
+    def debugger(frame, event, _):
+        if frame.f_code.co_name == "floor_for":
+            lines.append(event)
+            return debugger
+
+    floor_for, previous = answer("def floor_for(e, d): return (e / d) ** 0.5"), sys.gettrace()
+    sys.settrace(debugger)
+    try:
+        assert check(floor_for)
+    finally:
+        sys.settrace(previous)
+    assert lines.count("line") == 61
+
+
+def test_a_fast_migrate_is_judged_by_its_calls():
+    by_rows = """def fast_migrate(population, lam, mu, rng):
+    new, d = population.copy(), population.shape[1]
+    for i in range(len(new)):
+        migrants = population[rng.choice(len(mu), d, p=mu / mu.sum()), np.arange(d)]
+        new[i] = np.where(rng.random(d) < lam[i], migrants, new[i])
+    return new"""
+    assert check(answer(by_rows))
+    slow = check(answer(LOOPS.replace("migrate", "fast_migrate")))
+    assert not slow and re.search(r"right, but calls rng 4,\d+ times", slow.message)
+
+
+ELITISM = """def elitism(children, costs, parents, parent_costs, elites):
+    for i in range(elites):
+        children[ROW] = parents[i]
+        COSTS
+    return children, costs"""
+
+
+@pytest.mark.parametrize(
+    ("row", "costs", "hints"),
+    [
+        ("-i", "costs[-i] = parent_costs[i]", ["[-1 - i]"]),
+        ("-i", "pass", ["[-1 - i]", "own costs"]),
+        ("-1 - i", "pass", ["own costs"]),
+        ("i - elites", "pass", ["own costs"]),
+    ],
+)
+def test_slips_in_a_loop_for_elitism(row, costs, hints):
+    message = check(answer(ELITISM.replace("ROW", row).replace("COSTS", costs))).message
+    assert all(hint in message for hint in hints)
+
+
+def test_a_row_in_an_array_is_named_with_an_example():
+    message = check(edited("clear_duplicates", "tuple(habitat) in seen", "habitat in cleared[:i]"))
+    assert re.search(r"`row in array`.*In \[\[.*rows to change are \[", message.message)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "hint"),
+    [
+        ("f.x_optimum + ", "", "to f.x_optimum"),
+        ("sides * ", "", "either side"),
+        ("(runs, f.dimension))", "(runs, 1)) * np.ones(f.dimension)", "its own miss"),
+        ("1 / (2 * density)", "2 * density", "Their mean is 8"),
+        (" - f.optimum", "", "minus f.optimum"),
+        ("    misses =", "    rng = np.random.default_rng(1)\n    misses =", "only from"),
+    ],
+)
+def test_a_slip_in_the_prediction(old, new, hint):
+    source = (
+        inspect.getsource(why.predicted_errors).replace("f: Benchmark", "f").replace(": Any", "")
+    )
+    assert hint in check(answer(source.replace(old, new))).message
+
+
+def test_a_prediction_made_run_by_run_passes():
+    def predicted_errors(f, density, runs, rng):
+        misses = (rng.laplace(0, 0.5 / density, f.dimension) for _ in range(runs))
+        return np.array([f(f.x_optimum - miss) - f.optimum for miss in misses])
+
+    assert check(predicted_errors)
+
+
+def test_nothing_reaches_stderr_even_through_an_earlier_logger(capsys):
+    log = logging.Logger("mine")
+    log.addHandler(logging.StreamHandler())
+
+    def floor_for(error, dimension):
+        log.warning("working")
+        return [(error / dimension) ** 0.5 for _ in tqdm(range(1))][0]  # noqa: RUF015
+
     assert check(floor_for)
+    log.warning("afterwards")
+    said = capsys.readouterr()
+    assert said.err == "afterwards\n" and said.out.startswith("working")
 
 
 def test_elitism_is_shown_as_it_was_returned():
@@ -273,3 +400,13 @@ def test_only_the_first_prints_are_shown(capsys):
 def test_a_renamed_function_is_told_its_name():
     with pytest.raises(ValueError, match=r"none called 'my_migrate'. Is it migrate\? After def"):
         check(answer(LOOPS.replace("migrate", "my_migrate")))
+
+
+def test_a_loop_may_count_on_a_habit_of_its_own_parts():
+    loop = inspect.getsource(plain.rcbbo).replace("mutate(children, m, step, rng)", "children")
+    loop = loop.replace(
+        "        children = reflect",
+        "        mutate(children, m, step, rng)\n        children = reflect",
+    )
+    in_place = inspect.getsource(plain.mutate).replace("population.copy()", "population")
+    assert check(answer(f"{loop}\n{in_place}")) and not check(answer(loop))

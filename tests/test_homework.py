@@ -1,14 +1,18 @@
 """The homework folder, through the real nbgrader."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
+import sys
+from copy import deepcopy
 from pathlib import Path
 
 import nbformat
 import pandas as pd
 import papermill
+import pytest
 from notebook_files import LESSONS, ROOT, read, tagged
 
 from rcbbo_nb._cli import main
@@ -33,7 +37,8 @@ def nbgrader(*arguments):
         f"JUPYTER_{kind}_DIR": str(Path(".jupyter").absolute()) for kind in ("CONFIG", "DATA")
     }
     private["PATH"] = f"{Path(NBGRADER).parent}{os.pathsep}{os.environ['PATH']}"  # for alembic
-    subprocess.run([NBGRADER, *arguments], check=True, env=os.environ | private)
+    private["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # for nbconvert's templates
+    subprocess.run([NBGRADER, *arguments, "--log-level=WARN"], check=True, env=os.environ | private)
 
 
 def hand_in(student, lesson, *bodies):
@@ -49,6 +54,36 @@ def hand_in(student, lesson, *bodies):
     return notebook
 
 
+def solved(notebook):
+    bodies = ["    return max_nffes // pop_size - 1", "    return f(x) - f.optimum"]
+    for cell, body in zip(
+        [c for c in notebook.cells if tagged(c, "exercise")], bodies, strict=True
+    ):
+        cell.source = cell.source.replace(STUB, body)
+    return notebook
+
+
+def duplicate(cells, place):
+    cells.insert(place + 1, deepcopy(cells[place]))
+    cells[place + 1].source = cells[place].source.replace("- 1", "- 2")  # a later, wrong try
+
+
+def chatter(cells, place):
+    start = "import logging\nfrom tqdm import tqdm\nlogging.warning('hello')\n"
+    body = "    logging.warning(list(tqdm(range(2))))\n    return"
+    cells[place].source = start + cells[place].source.replace("    return", body)
+
+
+# Right answers, as a real class hands them in: the file's name, and what became of the handout.
+REAL_CLASS = {
+    "site": ("{}_00_start_here.ipynb", None),
+    "copycat": ("{}/00_start_here.ipynb", duplicate),
+    "tidy": ("{}.ipynb", lambda cells, place: cells.pop(place + 1)),
+    "Zoë Lee": ("{}_1234_5678_00_start_here-1.ipynb.txt", lambda *_: None),
+    "chatty": ("{}/week 1/mine.ipynb", chatter),
+}
+
+
 def test_nbgrader_hands_out_marks_and_exports(need):
     need(NBGRADER, "needs nbgrader: make .venv/homework/.installed")
     main(["homework", "."])
@@ -60,9 +95,8 @@ def test_nbgrader_hands_out_marks_and_exports(need):
             for notebook in (handed_out, read(lesson))
         ]
         assert stubs[0] == stubs[1]
-        assert not any(
-            "Solution</b>" in c.source or "assert feedback" in c.source for c in handed_out.cells
-        )
+        text = "\n".join(cell.source for cell in handed_out.cells)
+        assert not re.search("solution|assert feedback", text, re.I) and "even a blank" in text
 
     count, error = "    return max_nffes // pop_size - 1", "    return f(x) - f.optimum"
     warns = "    import numpy\n    numpy.log(0)\n"
@@ -71,8 +105,72 @@ def test_nbgrader_hands_out_marks_and_exports(need):
     hand_in("blank", "lesson00", STUB, STUB)
     hand_in("endless", "lesson00", "    while True:\n        pop_size += 1", error)
     papermill.execute_notebook(partly, None, progress_bar=False)  # it would raise at a failure
+    for student, (name, change) in REAL_CLASS.items():
+        notebook = solved(
+            read(LESSONS[0] if change is None else next(Path("release/lesson00").iterdir()))
+        )
+        place = next(i for i, cell in enumerate(notebook.cells) if tagged(cell, "exercise"))
+        if change:
+            change(notebook.cells, place)
+        (path := Path("inbox", name.format(student))).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(notebook), encoding="utf-8")
+    assert main(["collect", "lesson00", "inbox"]) == 0
     nbgrader("autograde", "lesson00")
     nbgrader("export")
     grades = pd.read_csv("grades.csv").query("assignment == 'lesson00'").set_index("student_id")
-    assert grades["score"].to_dict() == {"right": 2, "wrong": 1, "blank": 0, "endless": 1}
-    assert set(grades["max_score"]) == {2}
+    marks = {"right": 2, "wrong": 1, "blank": 0, "endless": 1} | dict.fromkeys(REAL_CLASS, 2)
+    assert grades["score"].to_dict() == marks and set(grades["max_score"]) == {2}
+    nbgrader("generate_feedback", "lesson00", "--student", "wrong")
+    assert "should give 79" in next(Path("feedback").rglob("*.html")).read_text("utf-8")
+
+
+def handout():
+    """A course folder with lesson 0 handed out, short of nbgrader's removing the answers."""
+    main(["homework", "."])
+    shutil.copytree("source/lesson00", "release/lesson00")
+
+
+def test_collect_gives_each_problem_a_line_and_changes_nothing_that_was_handed_in(capsys):
+    handout()
+    right, files = nbformat.writes(solved(read(LESSONS[0]))), {}
+    files |= dict.fromkeys(["ann_1.ipynb", "two_a.ipynb", "two/b.ipynb", "_x.ipynb"], right)
+    files |= dict.fromkeys(["own_1.ipynb", "ann/.ipynb_checkpoints/a.ipynb"], right)
+    files |= {
+        "bob_1.pdf": "%PDF",
+        "cy_1.ipynb": nbformat.writes(read(LESSONS[1])),
+        "di.ipynb": "[]",
+    }
+    files |= {"ed_1.ipynb": right.replace("def error_of(f, x):", "def error_of(f, x)")}
+    files = {Path("inbox", name): text for name, text in files.items()}
+    files[Path("submitted", "own", "lesson00", LESSONS[0].name)] = "put here by hand"
+    for path, text in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    capsys.readouterr()
+    for _ in range(2):
+        assert main(["collect", "lesson00", "inbox"]) == 0
+        said = capsys.readouterr().out
+        for line in ["_x.* no student", "bob_1.pdf cannot", "cy_1.* none of", "di.ipynb cannot"]:
+            assert re.search(f"^NOT USED: .*{line}", said, re.M)
+        assert re.search("two handed in .*b.ipynb and .*two_a", said) and "so it is kept" in said
+        assert re.search("^ed: .*error_of has a syntax error", said, re.M)
+        assert len(said.splitlines()) == 9
+    assert sorted(os.listdir("submitted")) == ["ann", "ed", "own"]
+    assert all(path.read_text(encoding="utf-8") == text for path, text in files.items())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("lesson0 source", "one of lesson00, lesson01"),
+        ("lesson01 source", "nbgrader generate_assignment lesson01"),
+        ("lesson00 gone", "not a folder"),
+        ("lesson00 .", "a folder of its own"),
+        ("lesson00 submitted", "a folder of its own"),
+    ],
+)
+def test_a_mistake_in_the_command_is_named(arguments, message, capsys):
+    assert main(["collect", *arguments.split()]) == 2 and "course folder" in capsys.readouterr().err
+    handout()
+    Path("submitted").mkdir()
+    assert main(["collect", *arguments.split()]) == 2 and message in capsys.readouterr().err

@@ -11,11 +11,12 @@ import nbformat
 import numpy as np
 import papermill
 import pytest
+from IPython.core.inputtransformer2 import TransformerManager
 from notebook_files import NOTEBOOKS, printed, read, tagged
 
 from rcbbo_nb import benchmark, race
 from rcbbo_nb.teaching import find_parts
-from rcbbo_nb.teaching.exercises import _calling, _parts
+from rcbbo_nb.teaching.exercises import _parts
 
 RATES = """
 import math  # not needed
@@ -82,19 +83,19 @@ def test_parts_bring_their_own_helpers_even_under_one_name_and_nothing_else():
         (lambda: None, "01_biogeography_rates.ipynb is not in this folder"),
         (lambda: save_lesson(1, True, name="mine.ipynb"), "is not in this folder"),
         (lambda: save_lesson(1), "not attempted in 01_"),
-        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 0")), "not yet correct in 01_"),
+        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 0")), "in 01_.*: rates.*gave"),
         (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 1 / 0")), "ZeroDivisionError"),
-        (lambda: save_lesson(1, "def rates(n):\n    while True: pass"), "not yet correct"),
-        (lambda: save_lesson(1, "def rates(n:"), "syntax error"),
-        (lambda: save_lesson(1, "def my_rates(n): pass"), "has no def rates"),
+        (lambda: save_lesson(1, "def rates(n):\n    while True: pass"), "so it was stopped"),
+        (lambda: save_lesson(1, "def rates(n:"), r"syntax error \(.*: def rates\(n:"),
+        (lambda: save_lesson(1, f"%%timeit\n{RATES}"), "%% line above rates"),
+        (lambda: save_lesson(1, "if 1:\n    def rates(n): pass"), "indented"),
+        (lambda: save_lesson(1, "def my_rates(n): pass"), "no code cell has def rates"),
         (lambda: Path(NOTEBOOKS[1].name).write_bytes(b'{"cells": [\xff'), "cannot be read"),
         (lambda: Path(NOTEBOOKS[1].name).write_text("[]"), "cannot be read"),
         (lambda: Path(NOTEBOOKS[1].name).mkdir(), "cannot be read"),
     ],
 )
-def test_whatever_is_wrong_is_one_line_in_the_table(prepare, why, monkeypatch):
-    if why == "not yet correct":
-        monkeypatch.setattr(_calling, "SECONDS", 1)
+def test_whatever_is_wrong_is_one_line_in_the_table(prepare, why):
     prepare()
     assert re.fullmatch(rf"ours \(.*{why}.*\)", row("rates"))
 
@@ -108,7 +109,10 @@ def test_work_in_a_renamed_copy_is_found_beside_a_fresh_lesson():
 def test_a_pasted_part_comes_first_and_a_wrong_one_is_not_dropped_in_silence():
     save_lesson(1, True)
     history = ["import numpy as np", RATES.replace("FIRST = 1", "FIRST = 0")]
-    assert row("rates", history).startswith("yours (not yet correct in this notebook; solved in 01")
+    assert re.match(
+        "yours .not yet correct in this notebook: .*; solved in 01", row("rates", history)
+    )
+    assert "in this notebook, the cell of rates has a syntax" in row("rates", ["def rates(n)"])
     assert row("rates", [*history, RATES, "rates, _ = 1, 2"]) == "yours (solved in this notebook)"
 
 
@@ -149,8 +153,42 @@ def test_ours_takes_over_from_a_part_that_would_hold_up_the_lesson(capsys, monke
     save_lesson(
         4, "import time\ndef reflect(*a):\n    return time.sleep(0.01) or plain.reflect(*a)"
     )
-    find_parts({}).run(sum, [(0, 1)], 20_000, np.random.default_rng(1))
-    assert capsys.readouterr().err.count("Your reflect is right, but would take") == 1
+    save_lesson(1, True)
+    parts = find_parts({})
+    assert parts.seconds_for(sum, [(0, 1)], 20_000) > 1.9
+    parts.run(sum, [(0, 1)], 20_000, np.random.default_rng(1))
+    said = capsys.readouterr().out
+    assert re.fullmatch(r"Your reflect is right, but would take .* after \d+% of the run.\n", said)
+    assert parts.yours == ["rates"] and "reflect: ours (Your reflect is right" in repr(parts)
+    assert "time.sleep" in parts.source
+
+
+@pytest.mark.parametrize("magic", ["%%time", "%%capture out", "\n%%time\n%%capture"])
+def test_a_cell_magic_hides_no_answer(magic):
+    cell = f"{magic}\nimport numpy as np\n{RATES}"
+    assert row("rates", [TransformerManager().transform_cell(cell)]).startswith("yours")
+    save_lesson(1, cell)
+    assert row("rates").startswith("yours (solved in 01")
+
+
+SLOW = """import time
+def migrate(population, *rest):
+    time.sleep(0.1 * (population.shape[1] == 30))
+    return plain.migrate(population, *rest)"""
+
+
+@pytest.mark.parametrize("solved", [1, 2, 3])
+def test_a_slow_migrate_gets_a_smaller_run_of_its_own_until_it_is_made_fast(solved):
+    save_lesson(2, SLOW)
+    notebook = save_lesson(6, *[True] * solved)
+    del notebook.cells[next(i for i, c in enumerate(notebook.cells) if ".save(" in c.source) + 1 :]
+    cells = papermill.execute_notebook(notebook, None, progress_bar=False).cells
+    first, *again = [printed(c) for c in cells if "pieces written by you" in printed(c)]
+    assert f"with {min(solved, 2) + 1} of the 7" in first and "10 variables and 30,000" in first
+    assert ["The paper" in text and "as fast_migrate" in text for text in again] == [True] * (
+        solved == 3
+    )
+    assert ("time.sleep" in Path("my_rcbbo.py").read_text()) == (solved < 3)
 
 
 def test_from_the_saved_lessons_through_lesson_6_to_a_race():
@@ -161,7 +199,7 @@ def test_from_the_saved_lessons_through_lesson_6_to_a_race():
     sources = [cell.source for cell in notebook.cells]
     paste = next(i for i, source in enumerate(sources) if source.startswith("# Only if"))
     notebook.cells[paste].source = read(NOTEBOOKS[4]).cells[22].source.split("```")[1][6:]
-    del notebook.cells[next(i for i, s in enumerate(sources) if "parts.save" in s) + 1 :]
+    del notebook.cells[next(i for i, s in enumerate(sources) if ".save(" in s) + 1 :]
     text = "\n".join(
         map(printed, papermill.execute_notebook(notebook, None, progress_bar=False).cells)
     )

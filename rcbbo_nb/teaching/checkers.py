@@ -9,7 +9,8 @@ import numpy as np
 from . import _version_0_1  # noqa: F401 (it adds its exercises to CASES)
 from .exercises._cases import CASES
 from .exercises._grading import Feedback, feedback_on, try_cases
-from .exercises._trials import PARTS, TRIALS, try_in_the_loop
+from .exercises._trials import TRIALS
+from .exercises._whole_loop import PARTS, try_in_the_loop
 
 __all__ = ["CASES", "check"]
 
@@ -36,7 +37,7 @@ def check(answer: Callable[..., Any]) -> Feedback:
         praise = try_cases(answer, CASES[name]) if name in CASES else "It behaves as it should."
         if name in TRIALS:
             TRIALS[name](answer, np.random.default_rng(2010))
-        if name in PARTS:
+        if name.removeprefix("fast_") in PARTS:
             try_in_the_loop(answer)
         return praise
 

@@ -3,20 +3,16 @@
 import ast
 import dis
 import inspect
-import io
 import linecache
-import sys
 import textwrap
-import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
-from functools import cache
-from types import CodeType
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-SECONDS = 5  # for one call, not for all of them, so that a slow answer passes
-_PRINTED_LINES = 20
+import numpy as np
+
+from ._limits import TooLong, line_limit
 
 
 class WrongError(Exception):
@@ -27,67 +23,16 @@ class BlankError(Exception):
     """The answer is still the stub."""
 
 
-class _TooLong(BaseException):
-    """Not an Exception, so that the student's own `except Exception` lets it through."""
-
-
-@contextmanager
-def _time_limit() -> Iterator[None]:
-    """Python reports each line to a trace function. Unlike a signal, that works everywhere."""
-    deadline = time.monotonic() + SECONDS
-
-    def watch(frame: Any, event: str, _: Any) -> Any:
-        if time.monotonic() > deadline:
-            raise _TooLong
-        if event == "call":
-            if "-packages" in frame.f_code.co_filename:  # NumPy's own lines need no watching
-                return None
-            frame.f_trace_opcodes = _has_empty_loop(frame.f_code)
-        return watch
-
-    previous = sys.gettrace()
-    sys.settrace(watch)
+def attempt(answer: Any, label: str, action: Callable[[], Any], size: int = 0) -> Any:
+    """Return `action()`, which runs the student's `answer` on `size` numbers; or raise."""
     try:
-        yield
-    finally:
-        sys.settrace(previous)
-
-
-@cache
-def _has_empty_loop(code: CodeType) -> bool:
-    """`while True: pass` never reaches a new line, so it needs a closer and slower watch."""
-    return any("JUMP" in s.opname and s.argval == s.offset for s in dis.get_instructions(code))
-
-
-class _FirstLines(io.TextIOBase):
-    def __init__(self) -> None:
-        self._out, self._room = sys.stdout, float(_PRINTED_LINES)
-
-    def write(self, text: str) -> int:
-        for line in text.splitlines(keepends=True):
-            if self._room <= 0:
-                break
-            self._out.write(line)
-            self._room -= 1 if line.endswith("\n") else len(line) / 100  # as if wrapped
-            if self._room <= 0:
-                self._out.write("(check calls your function many times, and hides the rest.)\n")
-        return len(text)
-
-
-def few_prints() -> redirect_stdout[_FirstLines]:
-    return redirect_stdout(_FirstLines())
-
-
-def attempt(answer: Any, label: str, action: Callable[[], Any]) -> Any:
-    """Return `action()`, which runs the student's `answer`; or raise a WrongError."""
-    try:
-        with _time_limit():
+        with line_limit(size):
             return action()
     except WrongError:
         raise
-    except _TooLong as stop:
+    except TooLong as stop:
         raise WrongError(
-            f"{label} was still running after {SECONDS} seconds, so it was stopped. Can the "
+            f"{label} was still running after {stop} lines, so it was stopped. Can the "
             f"condition of one of its loops stay true for ever, say through <= in place of <?"
             f"{_where(answer, stop)}"
         ) from None
@@ -98,7 +43,8 @@ def attempt(answer: Any, label: str, action: Callable[[], Any]) -> Any:
 
 def call(answer: Any, label: str, *args: Any, **keywords: Any) -> Any:
     """As `attempt`, for a call that must return something."""
-    returned = attempt(answer, label, lambda: answer(*args, **keywords))
+    size = sum(arg.size for arg in args if isinstance(arg, np.ndarray))
+    returned = attempt(answer, label, lambda: answer(*args, **keywords), size)
     parts = returned if isinstance(returned, tuple) else [returned]
     if any(part is Ellipsis for part in parts) or (returned is None and _does_nothing(answer)):
         raise BlankError

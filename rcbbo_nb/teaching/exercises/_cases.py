@@ -4,6 +4,7 @@ Each gets a small case that is easy to follow by hand, and then seeded random on
 """
 
 from collections.abc import Callable
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,9 @@ exercise(
 )
 
 
+_SQUARE_FIRST = "Square before you take the minimum: -3 is below 1, but costs more."
+
+
 def _ranked_on_sphere(points: np.ndarray) -> np.ndarray:
     return plain.best_first(points, (points**2).sum(axis=1))[0]
 
@@ -133,6 +137,13 @@ exercise(
             lambda x: (x**2).min(axis=0).sum(),
         "That is the best habitat; migration can combine variables of several.":
             lambda x: (x**2).sum(axis=1).min(),
+        _SQUARE_FIRST: lambda x: (x[:-1].min(axis=0) ** 2).sum(),
+        f"{_SQUARE_FIRST} And leave out the worst habitat, which never gives.":
+            lambda x: (x.min(axis=0) ** 2).sum(),
+        f"{_SQUARE_FIRST} Then add the columns up.": lambda x: x[:-1].min(axis=0) ** 2,
+        f"{_SQUARE_FIRST} Then add the columns up, without the worst habitat, which never gives.":
+            lambda x: x.min(axis=0) ** 2,
+        "Those are the columns' costs; add them up.": lambda x: (x[:-1] ** 2).min(axis=0),
     },
 )
 
@@ -144,6 +155,11 @@ exercise(
         "A step of up to twice the distance still ends nearer than it began.":
             lambda d, sigma: ndtr(d / sigma) - 0.5,
         "Only steps toward the optimum can help.": lambda d, sigma: 2 * ndtr(2 * d / sigma) - 1,
+        "That is the chance of a step shorter than d. But the step starts at d, not at the "
+        "optimum: to end between -d and d, it must lie between -2d and 0.":
+            lambda d, sigma: 2 * ndtr(d / sigma) - 1,
+        "That includes the steps away from the optimum, which are half of all.":
+            lambda d, sigma: ndtr(2 * d / sigma),
     },
     1e-4,
 )
@@ -154,6 +170,16 @@ exercise(
         "Use the density's height at 0, 1 / (sigma sqrt(2 pi)).": lambda sigma: sigma,
         "The width is proportional to sigma, not to its square.":
             lambda sigma: sigma**2 * np.sqrt(2 * np.pi),
+        "That is the step's density at 0. A redraw's is 1 / width, so turn it over.":
+            lambda sigma: 1 / (sigma * np.sqrt(2 * np.pi)),
+        "A wider step has a lower density, and so matches a wider box: multiply by sigma.":
+            lambda sigma: np.sqrt(2 * np.pi) / sigma,
+        "That is half the width. A redraw's density is 1 / width, from wall to wall.":
+            lambda sigma: sigma * np.sqrt(np.pi / 2),
+        "The interval that helps, 2d, is the same for both, so no factor of 2 is left.":
+            lambda sigma: 2 * sigma * np.sqrt(2 * np.pi),
+        "The density has the square root of 2 pi.": lambda sigma: sigma * 2 * np.pi,
+        "Sigma stands outside the square root.": lambda sigma: np.sqrt(2 * np.pi * sigma),
     },
     1e-3,
 )
@@ -208,12 +234,26 @@ def _rows_with_costs(returned: Any) -> np.ndarray:
     return np.column_stack([population, costs])[np.argsort(costs, kind="stable")]
 
 
-def _with_old_costs(children: np.ndarray, costs: np.ndarray, *rest: Any) -> Any:
-    return plain.elitism(children, costs, *rest)[0], costs
-
-
 def _best_replaced(children: np.ndarray, costs: np.ndarray, *rest: Any) -> Any:
     return plain.elitism(children[::-1], costs[::-1], *rest)
+
+
+def _counted_from_zero(*generations: Any) -> Any:
+    children, costs, parents, parent_costs, elites = deepcopy(generations)
+    rows = -np.arange(elites)
+    children[rows], costs[rows] = parents[:elites], parent_costs[:elites]
+    return children, costs
+
+
+def _costs_left(mistake: Formula) -> Formula:
+    return lambda *generations: (mistake(*generations)[0], generations[1])
+
+
+def _elites_backwards(*generations: Any) -> Any:
+    """As a loop that puts the best parent last leaves them."""
+    population, costs = plain.elitism(*generations)
+    kept = len(costs) - generations[-1]
+    return np.vstack([population[:kept], population[kept:][::-1]]), costs
 
 
 def _best_of_both(*generations: Any) -> Any:
@@ -222,13 +262,18 @@ def _best_of_both(*generations: Any) -> Any:
     return [part[: len(costs)] for part in both]
 
 
+_OWN_COSTS = "The elites must bring their own costs along."
+_MINUS_ZERO = "With i = 0, children[-i] is the first row, the best child. The last is [-1 - i]."
 ONLY_ELITES = "That keeps the best of both generations; only the elites may return."
 exercise(
     "elitism", plain.elitism,
     (array([[2.0], [3], [4]]), array([2.0, 3, 4]), array([[1.0], [5], [6]]), array([1.0, 5, 6]), 1),
     two_generations,
     {
-        "The elites must bring their own costs along.": _with_old_costs,
+        _OWN_COSTS: _costs_left(plain.elitism),
+        f"{_OWN_COSTS} Change costs wherever you change a row.": _costs_left(_elites_backwards),
+        _MINUS_ZERO: _counted_from_zero,
+        f"{_MINUS_ZERO} {_OWN_COSTS}": _costs_left(_counted_from_zero),
         "That replaces the best children; the worst are at the end.": _best_replaced,
         "With no elites, [:-elites] is [:0], which keeps nothing.":
             lambda *args: plain.elitism(*args) if args[-1] else (args[0][:0], args[1][:0]),
@@ -385,5 +430,19 @@ exercise(
     {
         "A tie counts as half.": lambda a, b: (a[:, None] < b).mean(),
         "Lower is better.": lambda a, b: (np.sign(a[:, None] - b).mean() + 1) / 2,
+    },
+)
+
+# 16
+exercise(
+    "sphere_error", lambda density, d: d / (2 * density**2),
+    (10.0, 30), lambda r: (_real(r, 1, 300), whole(r, 2, 50)),
+    {
+        "That is one variable's part; the sphere adds D of them.": lambda rho, d: 1 / (2 * rho**2),
+        "That squares the mean miss. The mean of the square is twice as large.":
+            lambda rho, d: d / (2 * rho) ** 2,
+        "The mean miss is 1 / (2 * density), as offers come on both sides.":
+            lambda rho, d: 2 * d / rho**2,
+        "The sphere adds the squares of the misses.": lambda rho, d: d / (2 * rho),
     },
 )

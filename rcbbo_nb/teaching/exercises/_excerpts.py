@@ -2,6 +2,8 @@
 
 import ast
 import dis
+import json
+import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from copy import copy
@@ -26,10 +28,43 @@ def statements(cells: Iterable[str]) -> list[Statement]:
     """A cell that Python cannot read is left out."""
     found: list[Statement] = []
     for place, cell in enumerate(cells):
-        source = TransformerManager().transform_cell(cell)  # %magics become Python
         with suppress(SyntaxError, ValueError):
+            source = _as_python(cell)
             found += [_read(node, source, place) for node in _split(ast.parse(source).body)]
     return found
+
+
+def _as_python(cell: str) -> str:
+    """%magics become Python, and a cell under %%time or the like becomes its body."""
+    source = TransformerManager().transform_cell(cell)
+    match ast.parse(source).body:
+        case [ast.Expr(ast.Call(ast.Attribute(_, "run_cell_magic"), [*arguments]))]:
+            magic, _, body = map(ast.literal_eval, arguments)
+            return _as_python(body) if magic in ("time", "capture", "prun", "debug") else source
+    return source
+
+
+def saved_cells(content: bytes) -> list[str]:
+    """The code cells of a notebook's file. Raise a ValueError if it is no notebook."""
+    try:
+        cells = json.loads(content)["cells"]
+        return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    except (ValueError, LookupError, TypeError):
+        raise ValueError("cannot be read as a notebook") from None
+
+
+def why_missing(name: str, cells: list[str]) -> str:
+    """Why `statements` finds no function of this name in these cells."""
+    for cell in (cell for cell in reversed(cells) if re.search(rf"def\s+{name}\b", cell)):
+        try:
+            compile(source := _as_python(cell), "<cell>", "exec", dont_inherit=True)
+        except (SyntaxError, ValueError) as error:
+            line = (getattr(error, "text", None) or "").strip()
+            return f"the cell of {name} has a syntax error ({getattr(error, 'msg', error)}: {line})"
+        if source.startswith("get_ipython().run_cell_magic"):
+            return f"the %% line above {name} keeps it from being defined"
+        return f"def {name} is indented or commented out; start it at the left edge"
+    return f"no code cell has def {name}"
 
 
 def _split(nodes: list[ast.stmt]) -> Iterable[ast.stmt]:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ._calling import BlankError, WrongError, attempt, call, early_return, few_prints
+from ._calling import BlankError, WrongError, attempt, call, early_return
+from ._limits import few_prints
 
 _COLOURS = {"Correct": "#009E73", "Not yet": "#D55E00", "Not attempted": "#777777"}
 
@@ -113,7 +114,7 @@ def try_cases(answer: Callable[..., Any], cases: list[Case]) -> str:
 def feedback_on(answer: Callable[..., Any], examine: Callable[[], str]) -> Feedback:
     try:
         with few_prints():
-            return Feedback("Correct", f"{examine()} Compare with the solution below.")
+            return Feedback("Correct", examine())
     except BlankError:
         advice = "Put your answer after return, in place of the ..., and run this cell again."
         return Feedback("Not attempted", advice)

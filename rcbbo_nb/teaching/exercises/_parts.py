@@ -1,37 +1,27 @@
-"""Assemble the student's own RCBBO, from their saved lessons and from the notebook in hand."""
+"""The student's own RCBBO: assembled from their lessons, run, and saved as one file."""
 
-import hashlib
-import inspect
-import io
-import json
-import linecache
 import os
 import re
 import sys
-import textwrap
 import time
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
-from functools import cache, partial
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ... import plain
-from ..._paths import NOTEBOOKS
 from ..._running.batch import progress_bar
 from ..._running.files import write_files
-from ..checkers import check
 from ..tables import Entry, Table
-from ._calling import WrongError, attempt, few_prints
-from ._excerpts import Statement, excerpt, statements
-from ._trials import PARTS
+from ._finding import LESSONS, digest, find, load
+from ._limits import few_prints
+from ._linking import our_code, preamble
+from ._whole_loop import PARTS
 
-_LESSONS = dict(zip([*PARTS, "rcbbo"], [1, 2, 3, 4, 5, 6, 6], strict=True))
-_HELPERS = ("mutation_rates", "gaussian", "best_first")  # no exercise asks for these
 _PATIENCE = 180  # seconds that one part may take in a whole run
-_OUR_SOURCE = inspect.getsource(plain)
-_IMPORTS = _OUR_SOURCE[_OUR_SOURCE.index("from collections") : _OUR_SOURCE.index("\n\n\ndef ")]
 
 
 def find_parts(notebook: dict[str, Any]) -> "Parts":
@@ -40,94 +30,78 @@ def find_parts(notebook: dict[str, Any]) -> "Parts":
     A function that has been run in this notebook comes first, then one in a saved lesson, and
     then ours. The result unpacks into the six parts, and shows as a table.
     """
-    parts, here = Parts(), statements(notebook.get("In", []))  # IPython's record of the cells run
-    for name in _LESSONS:
-        parts._add(name, here, listed=name in PARTS or name in notebook)
+    parts, history = Parts(), list(notebook.get("In", []))  # IPython's record of the cells run
+    for name, lesson in LESSONS.items():
+        code = ""
+        if name in PARTS or name in notebook:  # the loop comes later in the lesson
+            code, reasons = find(name, history, parts.source)
+            parts._reasons[name] = "; ".join(dict.fromkeys(reasons))
+            parts._written += [name] * bool(code)
+        whose = "yours" if code else "ours"
+        parts.source += f"\n\n\n# Lesson {lesson}: {whose}\n{code or our_code(name)}"
     return parts
 
 
 class Parts:
-    """`source` is the whole optimizer as a Python file, and `yours` names the student's parts."""
+    """`source` is the whole optimizer as a Python file."""
 
     def __init__(self) -> None:
-        helpers = [inspect.getsource(getattr(plain, name)).rstrip() for name in _HELPERS]
-        self.source = "\n\n\n".join([_IMPORTS, *helpers])
-        self.yours: list[str] = []
-        self._rows: list[list[Any]] = []
+        self.source = preamble()
+        self._written: list[str] = []
+        self._reasons: dict[str, str] = {}
+        self._replaced: dict[str, str] = {}  # in the last run, with the reason
 
-    def _add(self, name: str, here: list[Statement], listed: bool) -> None:
-        code, reasons = inspect.getsource(getattr(plain, name)).rstrip(), []
-        for place, found in _candidates(name, here) if listed else []:
-            theirs = self._as_code(name, found) if found else ""
-            if fault := _fault(name, f"{self.source}\n\n\n{theirs}") if found else place:
-                reasons.append(f"{fault} in {place}" if found else fault)
-            else:
-                code, reasons = theirs, [*reasons, f"solved in {place}"]
-                self.yours.append(name)
-                break
-        whose = "yours" if name in self.yours else "ours"
-        self.source += f"\n\n\n# Lesson {_LESSONS[name]}: {whose}\n{code}"
-        if listed:
-            why = "; ".join(dict.fromkeys(reasons))
-            self._rows.append([name, Entry(whose, bold=whose == "yours"), why])
-
-    def _as_code(self, name: str, found: list[Statement]) -> str:
-        """The statements as text that can follow `source` without disturbing it."""
-        earlier = statements([self.source])
-        texts, taken = {s.text for s in earlier}, set().union(*(s.sets for s in earlier))
-        new = [s for s in found if s.text not in texts and not _is_helper_import(s)]
-        code = "\n\n\n".join(s.text for s in new)
-        # They may call our solutions, which must then travel with the file.
-        ours = f"{textwrap.indent(_OUR_SOURCE, '    ')}\n    return SimpleNamespace(**locals())"
-        ours = f"from types import SimpleNamespace\n\n\ndef _plain():\n{ours}\n\n\nplain = _plain()"
-        if any("plain" in s.uses for s in new):
-            code = code.replace("from rcbbo_nb import plain", "" if "plain" in taken else ours)
-        if any(s.sets & taken - {"plain"} for s in new):  # two lessons use one name differently
-            inside = textwrap.indent(f"{code}\n\nreturn {name}", "    ")
-            code = f"def _make_{name}():\n{inside}\n\n\n{name} = _make_{name}()"
-        return code
+    @property
+    def yours(self) -> list[str]:
+        """The student's parts, apart from any that ours had to replace in the last run."""
+        return [name for name in self._written if name not in self._replaced]
 
     def __iter__(self) -> Iterator[Callable[..., Any]]:
-        names = _load(self.source)
+        names = load(self.source)
         return (names[name] for name in PARTS)
+
+    def seconds_for(self, func: Callable[..., Any], bounds: Any, max_nffes: int) -> float:
+        """About how long the student's six parts would take in `run`, from two generations."""
+        stopwatch = _Stopwatch(self.source, func)
+        with few_prints():
+            stopwatch.run(bounds, 300, np.random.default_rng(0))
+        each_time = [name for name in self._written if name in PARTS and name != "rates"]
+        return sum(stopwatch.seconds[name] for name in each_time) * max_nffes / 200
 
     def run(self, func: Callable[..., Any], bounds: Any, max_nffes: int, rng: Any) -> Any:
         """Return `rcbbo(func, bounds, max_nffes, rng)`. Show progress, and where the time went."""
-        names = _load(self.source)
-        working = {name: names[name] for name in PARTS} | {"evaluating": func}
-        seconds = dict.fromkeys(working, 0.0)
-        bar = progress_bar(max_nffes, "evaluation", shown=bool(self.yours))
+        self._replaced = {}
+        bar = progress_bar(max_nffes, "evaluation", shown=bool(self._written))
 
-        def timed(name: str, *args: Any, **keywords: Any) -> Any:
-            start, returned = time.perf_counter(), working[name](*args, **keywords)
-            seconds[name] += time.perf_counter() - start
+        def after(name: str, returned: Any) -> None:
+            spent, done = stopwatch.seconds[name], max(bar.n, 1) / max_nffes
             if name == "evaluating":
                 bar.update(getattr(returned, "size", 1))
-            elif seconds[name] > _PATIENCE / 20 and working[name] is not getattr(plain, name):
-                whole = seconds[name] * max_nffes / max(bar.n, 1)
-                if whole > _PATIENCE and name in self.yours:  # or it would hold up the lesson
-                    working[name] = getattr(plain, name)
-                    print(
-                        f"Your {name} is right, but would take {whole / 60:.0f} minutes here. "
-                        "Ours takes its place for the rest of this run.",
-                        file=sys.stderr,  # beside the bar, and never among the hidden prints
-                    )
-            return returned
+            elif name in self.yours and spent > _PATIENCE * max(
+                done, 0.05
+            ):  # it holds the lesson up
+                stopwatch.working[name] = getattr(plain, name)
+                self._replaced[name] = (
+                    f"Your {name} is right, but would take {spent / done / 60:.0f} minutes here. "
+                    f"Ours took its place after {done:.0%} of the run."
+                )
 
-        names |= {name: partial(timed, name) for name in PARTS}
-        with bar, few_prints():
-            result = names["rcbbo"](partial(timed, "evaluating"), bounds, max_nffes, rng)
-        if self.yours:
+        stopwatch = _Stopwatch(self.source, func, after)
+        with bar, few_prints(stderr_too=False):
+            result = stopwatch.run(bounds, max_nffes, rng)
+        if self._replaced:
+            print(*self._replaced.values(), sep="\n")
+        elif self._written:
+            seconds = stopwatch.seconds
             slowest, *others = sorted(seconds, key=lambda name: -seconds[name])[:4]
             print("Seconds:", ", ".join(f"{n} {seconds[n]:.1f}" for n in [slowest, *others]))
-            if slowest in self.yours and seconds[slowest] > 2 * seconds["evaluating"]:
-                lesson = _LESSONS[slowest]
-                print(f"Your {slowest} is the slow part. Compare with lesson {lesson}'s solution.")
+            if slowest in self._written and seconds[slowest] > 2 * seconds["evaluating"]:
+                print(f"Your {slowest} is the slow part.")
         return result
 
     def save(self, path: str | os.PathLike[str] = "my_rcbbo.py") -> str:
         """Write the optimizer as one file. A file that may have been edited is left alone."""
-        if not self.yours:
+        if not self._written:
             return "Nothing is saved yet, because none of the parts is yours."
         wanted = Path(path).expanduser()
         others = (wanted.with_stem(f"{wanted.stem}_{number}") for number in count(2))
@@ -140,68 +114,44 @@ class Parts:
         needs = f"NumPy and what you imported: {', '.join(extra)}" if extra else "only NumPy"
         return f"{kept}Saved {file}. It needs {needs}."
 
+    def _rows(self) -> list[list[Any]]:
+        whose = {name: "yours" if name in self.yours else "ours" for name in self._reasons}
+        return [
+            [name, Entry(whose[name], bold=name in self.yours), self._replaced.get(name, why)]
+            for name, why in self._reasons.items()
+        ]
+
     def __repr__(self) -> str:
-        return "\n".join(f"{name}: {whose.text} ({why})" for name, whose, why in self._rows)
+        return "\n".join(f"{name}: {whose.text} ({why})" for name, whose, why in self._rows())
 
     def _repr_html_(self) -> str:
-        return Table(["part", "whose", "why"], self._rows)._repr_html_()
+        return Table(["part", "whose", "why"], self._rows())._repr_html_()
 
 
-def _is_helper_import(statement: Statement) -> bool:
-    return statement.text in [f"from rcbbo_nb.plain import {name}" for name in _HELPERS]
+class _Stopwatch:
+    """Runs the loop in `source`, adds up each part's seconds, and reports each call to `after`."""
 
+    def __init__(
+        self, source: str, func: Callable[..., Any], after: Callable[..., None] | None = None
+    ) -> None:
+        self._names, self._after = load(source), after
+        self.working = {name: self._names[name] for name in PARTS} | {"evaluating": func}
+        self.seconds = dict.fromkeys(self.working, 0.0)
+        self._names |= {name: partial(self._call, name) for name in PARTS}
 
-def _candidates(name: str, here: list[Statement]) -> Iterator[tuple[str, list[Statement]]]:
-    """Each place where a part is defined, with its code; or why a place has none, with no code."""
-    lesson = _LESSONS[name]
-    for last in [s for s in here if s.function == name][-1:]:
-        yield "this notebook", excerpt(last, here, given=PARTS)
-    if lesson == 6:  # that is this notebook, and its saved copy may be older
-        if not any(s.function == name for s in here):
-            yield "not attempted in this notebook", []
-        return
-    usual = next(NOTEBOOKS.glob(f"{lesson:02}_*.ipynb")).name
-    files = sorted(Path().glob(f"{lesson:02}*.ipynb"), key=lambda file: (file.name != usual, file))
-    if not files:
-        yield f"{usual} is not in this folder", []
-    for file in files:
-        try:
-            cells = json.loads(file.read_bytes())["cells"]
-            saved = statements("".join(c["source"]) for c in cells if c["cell_type"] == "code")
-        except (OSError, ValueError, LookupError, TypeError):
-            yield f"{file} cannot be read as a notebook", []
-            continue
-        if not (attempts := [s for s in saved if s.function == name]):
-            yield f"{file} has no def {name}, or its cell has a syntax error", []
-        for one in reversed(attempts):
-            yield str(file), excerpt(one, saved, given=PARTS)
+    def _call(self, name: str, *args: Any, **keywords: Any) -> Any:
+        start, returned = time.perf_counter(), self.working[name](*args, **keywords)
+        self.seconds[name] += time.perf_counter() - start
+        if self._after:
+            self._after(name, returned)
+        return returned
 
-
-def _load(source: str) -> dict[str, Any]:
-    """Run the source as a module would be, so that a traceback can show its lines."""
-    file, names = f"your-rcbbo-{_digest(source)}", {"__name__": "my_rcbbo"}
-    linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
-    exec(compile(source, file, "exec"), names)
-    return names
-
-
-@cache
-def _fault(name: str, source: str) -> str:
-    """Why the last part in `source` cannot be used; empty if it can."""
-    try:
-        with redirect_stdout(io.StringIO()):
-            feedback = check(attempt(None, "its cell", lambda: _load(source))[name])
-    except (WrongError, ValueError) as error:
-        return str(error)
-    return {"Correct": "", "Not yet": "not yet correct"}.get(feedback.status, "not attempted")
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+    def run(self, *arguments: Any) -> Any:
+        return self._names["rcbbo"](partial(self._call, "evaluating"), *arguments)
 
 
 def _sealed(body: str) -> str:
-    return f"# Lesson 6 updates this file only until you edit it. Checksum {_digest(body)}\n{body}"
+    return f"# Lesson 6 updates this file only until you edit it. Checksum {digest(body)}\n{body}"
 
 
 def _is_free(file: Path) -> bool:

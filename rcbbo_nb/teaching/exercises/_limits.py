@@ -1,0 +1,116 @@
+"""Limits on a student's function: the lines that it may run, and the lines that it may print.
+
+They count work and never time, so that a slow or busy computer gives the same verdict.
+"""
+
+import builtins
+import dis
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from types import CodeType
+from typing import Any
+
+from ... import plain
+from ..._paths import is_users_file
+
+# For one call. A line with arrays can be slow, so the limit is low while the arrays are small.
+# With none, lines are quick, and a right answer may be a long sum or a simulation.
+_LINES, _LINES_FOR_EACH_NUMBER, _LINES_WITHOUT_ARRAYS = 20_000, 1000, 1_000_000
+_PRINTED_LINES = 20
+
+
+class TooLong(BaseException):
+    """Not an Exception, so that the student's own `except Exception` lets it through."""
+
+
+class _Counter:
+    """Python reports each line to a trace function. Unlike a signal, that works everywhere."""
+
+    def __init__(self, limit: int) -> None:
+        self.limit = self.left = limit
+
+    def on_call(self, frame: Any, _event: str, _arg: Any) -> Any:
+        if watch := _needs_watching(frame.f_code):
+            frame.f_trace_opcodes = watch == "each step"
+            return self.on_line
+        return None
+
+    def on_line(self, _frame: Any, _event: str, _arg: Any) -> Any:
+        self.left -= 1
+        if self.left < 0:
+            raise TooLong(f"{self.limit:,}")
+        return self.on_line
+
+
+@cache
+def _needs_watching(code: CodeType) -> str:
+    """Only a loop can be endless. `while True: pass` never reaches a new line."""
+    if not is_users_file(code.co_filename) and code is not plain.reflect.__code__:
+        return ""
+    jumps = [step for step in dis.get_instructions(code) if "BACKWARD" in step.opname]
+    return "each step" if any(s.argval == s.offset for s in jumps) else "each line" * bool(jumps)
+
+
+def _running_counter() -> _Counter | None:
+    owner = getattr(sys.gettrace(), "__self__", None)
+    return owner if isinstance(owner, _Counter) else None
+
+
+@contextmanager
+def line_limit(size: int) -> Iterator[None]:
+    """Raise TooLong in a loop that runs far longer than arrays of `size` numbers need."""
+    previous = sys.gettrace()
+    monitoring: Any = getattr(sys, "monitoring", None)  # where debuggers live from Python 3.12 on
+    has_debugger = monitoring and monitoring.get_tool(monitoring.DEBUGGER_ID)
+    if has_debugger or (previous and not _running_counter()):
+        yield  # a trace function of ours would displace the debugger, which can stop a loop itself
+        return
+    limit = _LINES + _LINES_FOR_EACH_NUMBER * size if size else _LINES_WITHOUT_ARRAYS
+    sys.settrace(_Counter(limit).on_call)
+    try:
+        yield
+    finally:
+        sys.settrace(previous)
+
+
+def note_progress() -> None:
+    """The running call has come nearer to its end, so it gets its lines anew."""
+    if counter := _running_counter():
+        counter.left = counter.limit
+
+
+@contextmanager
+def few_prints(stderr_too: bool = True) -> Iterator[None]:
+    """Show only the first lines that are written, and all on stdout: stderr costs homework marks.
+
+    The streams' `write` is replaced, and not the streams, because a logger keeps its own.
+    """
+    show, real_print, room = sys.stdout.write, print, float(_PRINTED_LINES)
+
+    def write(text: str) -> int:
+        nonlocal room
+        for line in text.splitlines(keepends=True):
+            if room > 0:
+                room -= 1 if line.endswith("\n") else len(line) / 100  # as if wrapped
+                last = "(check calls your function many times, and hides the rest.)\n" * (room <= 0)
+                show(line + last)
+        return len(text)
+
+    def lazy_print(*values: Any, file: Any = None, **options: Any) -> None:
+        if room > 0 or file is not None:  # setting out an array takes long, even to hide it
+            real_print(*values, file=file, **options)
+
+    with ExitStack() as undo:
+        for stream in [sys.stdout, sys.stderr][: 1 + stderr_too]:
+            undo.callback(_replace(stream, "write", write))
+        undo.callback(_replace(builtins, "print", lazy_print))
+        yield
+
+
+def _replace(owner: Any, name: str, value: Any) -> Callable[[], None]:
+    """Return a function that puts the old value back."""
+    old = getattr(owner, name)
+    setattr(owner, name, value)
+    return lambda: setattr(owner, name, old)
