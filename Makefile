@@ -3,9 +3,9 @@ BIN := .venv/bin
 READY := .venv/.installed
 SITE := .venv/site
 
-.PHONY: lab test test-elsewhere lint notebooks html site test-site reproduce
+.PHONY: lab test test-elsewhere test-newest lint notebooks html site test-site reproduce
 
-lab: $(READY)  ## open the course
+lab: .venv/.course  ## open the course
 	$(BIN)/python -m rcbbo_nb lab notebooks $(ARGS)
 
 test: $(READY)  ## the tests, and every notebook against its stored outputs
@@ -18,6 +18,12 @@ test-elsewhere: $(READY)  ## the notebooks and the panels again, on an imitation
 	PYTHONPATH="$(CURDIR)/scripts/other_maths:$(CURDIR)/.venv/widgets7" OPENBLAS_CORETYPE=Nehalem \
 	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
 	$(BIN)/python -m pytest --nbval -p no:cacheprovider notebooks tests/test_panels.py $(ARGS)
+
+# As a new user gets it: with the newest libraries, on the newest Python that is installed.
+test-newest: .venv/.dev  ## the notebooks again, with nothing pinned
+	$(BIN)/uv venv --quiet --clear --python "$$($(BIN)/python scripts/newest_python.py)" .venv/newest
+	$(BIN)/uv pip install --quiet --python .venv/newest -e . pytest nbval
+	.venv/newest/bin/python -m pytest --nbval -p no:cacheprovider notebooks $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -36,15 +42,21 @@ html: $(SITE)/.installed  ## the book alone, in html/
 test-site: site  ## the site in Chromium, and every notebook under Pyodide
 	$(SITE)/bin/python -m pytest -p no:cacheprovider tests/site $(ARGS)
 
-reproduce: $(READY)  ## recompute every result into reproduced/; run it again to resume
+reproduce: .venv/.course  ## recompute every result into reproduced/; run it again to resume
 	$(BIN)/python -m rcbbo_nb reproduce $(ARGS)
 
-$(READY): pyproject.toml constraints.txt
+$(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
 	'This needs Python 3.11 or later. Name one, as in: make lab PYTHON=python3.12')"
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -c constraints.txt -e ".[test]"
+	$(PYTHON) -m venv .venv
+
+.venv/.course: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -e .
 	touch $@
+
+$(READY): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install -c constraints.txt -e ".[test]"
+	touch $@ .venv/.course
 
 .venv/.dev: $(READY)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev,dask]"

@@ -67,7 +67,7 @@ def check(scratch: Path) -> None:
         "--quiet",
         "--no-compile",
     ]
-    run(*install, "-c", ROOT / "constraints.txt", next(scratch.glob("*.whl")))
+    run(*install, next(scratch.glob("*.whl")))
     package = next(home.glob("**/site-packages/rcbbo_nb"))
     installed = contents(package)
 

@@ -27,7 +27,7 @@ def test_the_conda_environment_agrees_with_pyproject():
 
 
 def test_constraints_pin_every_dependency_to_an_allowed_version():
-    pins = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "constraints.txt").read_text(), re.M))
+    pins = dict(re.findall(r"^(\S+)==([^;\s]+)", (ROOT / "constraints.txt").read_text(), re.M))
     pins = {canonicalize_name(name): version for name, version in pins.items()}
     for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
         for wanted in map(Requirement, group):
