@@ -158,8 +158,26 @@ def torch(figure: Figure) -> str:
     return ""
 
 
+@picture(1.9)
+def closest(figure: Figure) -> str:
+    ax = figure.subplots()
+    offers = np.array([-2.85, -2.5, -1.6, -1.35, -0.9, 0.42, 1.1, 1.95, 2.15, 2.7])
+    ax.axvspan(-0.42, 0.42, ymax=0.62, color=GREEN, alpha=0.15, linewidth=0)
+    ax.plot(offers, 0 * offers, "o", color=GREY, clip_on=False, zorder=3)
+    ax.plot(0.42, 0, "o", color=BLUE, ms=11, clip_on=False, zorder=4)
+    arrow(ax, (0, 0.3), (0.42, 0.3), color=BLUE)
+    write(ax, 0.48, 0.3, "the miss, r", ha="left", color=BLUE)
+    write(ax, 0, 0.78, "no offer fell in here, though 2ρr were to be expected")
+    write(ax, -2.1, 0.3, "offers: ρ in each unit of x", color=GREY)
+    ax.set_xticks([0], ["the optimum"])
+    ax.set(yticks=[], xlim=(-3, 3), ylim=(0, 1))
+    ax.spines["left"].set_visible(False)
+    return ""
+
+
 DIAGRAMS: dict[str, Callable[[], Any]] = {f"loop{n}": partial(loop, n) for n in TODAY}
 DIAGRAMS |= {"islands": islands, "chain": chain, "interval": interval, "torch": torch}
+DIAGRAMS |= {"closest": closest}
 
 
 def attach_diagrams(notebook: Any) -> None:

@@ -3,17 +3,18 @@
 import importlib
 import pkgutil
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import cycle
 from typing import Any
 
 from ipywidgets import interactive
 from matplotlib import pyplot
+from recheck_comparisons import from_lesson
 
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.teaching import lessons, playground
 from rcbbo_nb.teaching._canvas import lay_out
-from rcbbo_nb.teaching.lessons import fairness
+from rcbbo_nb.teaching.lessons import fairness, why
 from rcbbo_nb.teaching.panel import Panel
 from rcbbo_nb.teaching.style import DPI, RC
 
@@ -25,6 +26,17 @@ for module in pkgutil.iter_modules(lessons.__path__):
 PANELS["fairness.runs_panel"] = lambda: fairness.runs_panel(
     run_study("table2").errors(), "f10", ("RCBBO-G", "RCBBO-C")
 )
+
+
+@cache
+def _trials() -> list[Any]:
+    """Lesson 16 hands each of its panels an experiment."""
+    return from_lesson(16, "with_step", "in_other_units", "with_rate")
+
+
+PANELS["why.peak_panel"] = lambda: why.peak_panel(_trials()[0])
+PANELS["why.units_panel"] = lambda: why.units_panel(_trials()[1])
+PANELS["why.m_max_panel"] = lambda: why.m_max_panel(_trials()[2])
 
 
 def idle() -> Panel:

@@ -6,6 +6,7 @@ The contenders are read from the notebooks themselves. Name some parts to run on
 import argparse
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import nbformat
@@ -14,7 +15,7 @@ import pandas as pd
 from refresh_notebooks import NOTEBOOKS
 from scipy import stats
 
-from rcbbo_nb import BENCHMARKS, benchmark, race, repeat
+from rcbbo_nb import BENCHMARKS, benchmark, plain, race, repeat
 from rcbbo_nb.experiments.budgets import paper_budget
 from rcbbo_nb.experiments.claims import claims
 from rcbbo_nb.experiments.comparison import compare, tally, unpaired_mark
@@ -22,18 +23,24 @@ from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.experiments.witnesses import against_figure
 from rcbbo_nb.teaching.exercises._excerpts import excerpt, statements
+from rcbbo_nb.teaching.lessons import why
 
 QUIET: Any = dict(runs=50, progress=False)
 OUTPUT = "rcbbo-output"
 
 
-def from_lesson(number: int, *names: str) -> list[Any]:
-    """These variables or functions of a lesson, without running the rest of it."""
+def from_lesson(number: int, *names: str, **given: Any) -> list[Any]:
+    """These variables or functions of a lesson, without running the rest of it.
+
+    What is `given` takes the place of the lesson's own variable of that name.
+    """
     cells = nbformat.read(next(NOTEBOOKS.glob(f"{number:02}_*.ipynb")), as_version=4).cells
     code = statements(cell.source for cell in cells if cell.cell_type == "code")
-    found: dict[str, Any] = {"__name__": "__main__"}
-    for name in names:
-        for statement in excerpt([s for s in code if name in s.sets][-1], code, ()):
+    found: dict[str, Any] = {"__name__": "__main__", **given}
+    last = [[s for s in code if name in s.sets][-1] for name in names]
+    needed = [statement for wanted in last for statement in excerpt(wanted, code, given)]
+    for statement in code:
+        if statement in needed:
             exec(statement.text, found)
     return [found[name] for name in names]
 
@@ -151,11 +158,57 @@ def lesson_15(seed: int) -> None:
     variants = {"paper": {}, "t": {"mutation": student_t}, "shrinking": shrinking}
     variants |= {curve: {"rates": curve} for curve in ("quadratic", "sinusoidal")}
     variants |= {f"blend {blend}": {"blend": blend} for blend in (0.1, 0.5)}
-    show("variants", variants, track, seed, **size, **settings)
+    with_trap = {"f01, centred": benchmark("f01", 10)} | {f.name: f for f in track}
+    show("variants", variants, with_trap, seed, **size, **settings)
     show("today", field, course, seed, **size)
     hybrids = {"DE/BBO": de_bbo, "its DE": {"algorithm": de_bbo, "hybrid": False}}
     hybrids["RCBBO-G"] = settings
     show("hybrids", hybrids, [track[0], *course], seed, pop_size=50, **size)
+
+
+def lesson_16(seed: int) -> None:
+    watch, climb, diversity, sphere = from_lesson(16, "watch", "climb", "diversity", "sphere")
+    rngs = [np.random.default_rng([seed, run]) for run in range(50)]
+    # Reflected, a step that is uniform over twice the box's width is BBO's redraw.
+    steps = {"BBO": lambda rng, size: rng.uniform(-200, 200, size), "RCBBO-G": plain.gaussian}
+    for name, step in steps.items():
+        logs = [watch(sphere, rng, step=step) for rng in rngs]
+        kept, duplicates, predicted = from_lesson(16, "kept", "duplicates", "predicted", logs=logs)
+        paper = published("table2")["error"]
+        ratios = pd.Series({cell: paper[cell] for cell in predicted}).div(pd.Series(predicted))
+        print(f"measured on {name}: kept {kept:.3f}, duplicates {duplicates:.1f}")
+        print(
+            "published over predicted",
+            ratios.unstack().to_string(float_format="{:.3g}".format),
+            sep="\n",
+        )
+
+    for f in (benchmark("f01"), benchmark("f09")):
+        rho = f.max_nffes / f.dimension * ((2 * np.pi) ** -0.5 + 1 / np.ptp(f.bounds[0])) / 2
+        real = climb(f, 50, f.max_nffes, rngs[0]).mean()
+        predicted = why.predicted_errors(f, rho, 100_000, rngs[0]).mean()
+        print(f"climber on {f.name}: {real:.3g}, predicted {predicted:.3g}")
+
+    def fifty(*args: Any, **settings: Any) -> Any:
+        return repeat(*args, **settings | QUIET, seed=seed)
+
+    sweeps = from_lesson(16, "with_step", "in_other_units", "with_rate", logs=logs, repeat=fifty)
+    grids = [product(why._PEAKS, why._ALPHAS), product(why._WIDTHS), product(why._M_MAXES)]
+    for trial, grid in zip(sweeps, grids, strict=True):
+        for values in grid:
+            for name, (predicted, runs) in trial(*values).items():
+                real = runs.errors.mean()
+                print(f"{trial.__name__}{values}, {name}: {real:.3g}, {real / predicted:.3g} times")
+
+    for f in map(benchmark, BENCHMARKS[7:13]):
+        late = [[diversity(f, name, rng, last=1500) for rng in rngs] for name in steps]
+        print(f"{f.name}, generations 1350 to 1500:", np.median(late, axis=1).round(3).tolist())
+
+    [off_centre] = from_lesson(15, "off_centre")
+    for f in (off_centre(name, 30) for name in ("f01", "f03", "f09", "f10", "f11")):
+        pair = climb(f, 50, f.max_nffes, rngs[0]), fifty(f).errors
+        p = stats.mannwhitneyu(*pair).pvalue
+        print(f"{f.name} off centre, climber and RCBBO-G: {np.median(pair, axis=1)}, p = {p:.1g}")
 
 
 def de_bbo_paper(seed: int) -> None:
@@ -177,6 +230,7 @@ PARTS: dict[str, Callable[[int], None]] = {
         lesson_13,
         lesson_14,
         lesson_15,
+        lesson_16,
         de_bbo_paper,
     ]
 }

@@ -7,7 +7,7 @@ import nbformat
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-LESSONS = [*NOTEBOOKS[:12], NOTEBOOKS[15]]
+LESSONS = [*NOTEBOOKS[:12], *NOTEBOOKS[15:]]
 PANEL_CALL = re.compile(r"(_panel|playground)\(")
 
 

@@ -44,6 +44,9 @@ SLIPS = {
     "steps_for": ("(high - low)", "high", "the width"),
     "printed_interval": ("0.5 * ", "", "half a digit"),
     "literal_share": ("1 - (", "(", "untouched"),
+    "fast_migrate": (", p=mu / mu.sum()", "", "not uniformly"),
+    "predicted_errors": ("(2 * density)", "density", "Their mean is 0.2"),
+    "sphere_error": (" * 2 * ", " * ", "twice as large"),
 }
 
 # What the prose says of experiments that students edit. In the lesson, these would stop Run All.
@@ -54,12 +57,17 @@ assert again.loc[0, ["RCBBO-G", "DE"]].astype(float).round().tolist() == [27, 39
 assert list(again["DE"] < again["RCBBO-G"]) == [False, True, True]
 assert max(map(float, again["p"])) < 0.01
 """,
+    "06": "assert blind > 1e7 * paper['error'] > 1e9 * cost",
     "10": "assert abs(relaxed.fun - known) < 1e-5",
     "15": """
 assert {*steps.comparisons["outcome"], *curves.comparisons["outcome"]} == {"tie"}
 blended = blends.comparisons.set_index(["function", "contender"])["outcome"]
-assert (blended["f01", "blend 0.1"], blended["f09", "blend 0.5"]) == ("win", "loss")
-assert loops.comparisons["outcome"][0] == "win"
+assert list(blended[:, "blend 0.1"]) == ["win", "win", "tie", "win"]
+assert list(blended[:, "blend 0.5"]) == ["win", "loss", "loss", "loss"]
+runs = blends.runs
+assert runs["f01", "blend 0.5"].errors.mean() > 50 * runs["f01", "paper"].errors.mean()
+assert list(loops.comparisons["outcome"][:2]) == ["win", "loss"]
+assert all(np.abs(f.x_optimum).mean() > 0.2 * f.bounds.max() for f in [*track, *course])
 assert list(outcomes.loc["CMA-ES", ["f09", "f08", "F03", "F10"]]) == ["loss", "loss", "win", "win"]
 assert outcomes.loc[["DE 0.9", "DE 0.1"], ["f09", "f08"]].values.tolist() == [
     ["loss", "loss"], ["win", "win"]
@@ -70,6 +78,20 @@ assert beaten["its DE"].startswith("loss loss loss win")
 assert beaten["RCBBO-G"] == "loss win loss loss win"
 assert np.median(today.runs["F03", "CMA-ES"].errors) < 1e-8
 assert np.median(today.runs["F03", "RCBBO-G"].errors) > 1e6
+""",
+    "16": """
+from rcbbo_nb.experiments.published import published
+paper = published("table2")["error"]
+ratios = {cell: paper[cell] / mean for cell, mean in predicted.items() if mean}
+near = [f for (f, name), ratio in ratios.items() if name != "BBO" and 0.5 <= ratio <= 2]
+assert near == [f for f in ["f01", "f02", "f09", "f10", "f12", "f13"] for _ in range(3)]
+assert all(0.5 < ratios[f, "BBO"] < 1 for f in near)
+assert predicted["f06", "RCBBO-G"] == 0 and predicted["f08", "RCBBO-G"] < 0.01
+assert all(abs(real.mean() / ours.mean() - 1) < 0.05 for real, ours in compared.values())
+assert 100 < kept * 1500 * (M.sum() * GAUSSIAN_PEAK + duplicates / 6000) < 130
+assert all(np.allclose(errors, everything[cell], rtol=1e-5) for cell, errors in live.items())
+assert np.isclose(log["error"].min(), why.shipped("rates")["f01", "flat m, λ = 1"][0], rtol=1e-5)
+assert np.allclose([spread, variety, ground], why.shipped("diversity")["f10", "RCBBO-G"][0], 1e-5)
 """,
 }
 

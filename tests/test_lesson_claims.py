@@ -12,7 +12,8 @@ from panel_list import PANELS
 from scipy.linalg import expm
 
 from rcbbo_nb import benchmark, minimize
-from rcbbo_nb.teaching.lessons import rates
+from rcbbo_nb.experiments.study import run_study
+from rcbbo_nb.teaching.lessons import rates, why
 
 SEEDS = range(1, 21)
 M_MAX = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1]
@@ -157,3 +158,49 @@ def test_15_both_curves_favour_the_better_half_and_spare_fewer():
         copied, better, mutated = np.transpose([shown(curve=curve, bend=b) for b in (0, 0.5, 1)])
         assert (np.diff(better) > 0).all() and (np.diff(mutated) > 0).all()
         assert (copied[0] - copied[-1] > 1) == copies_less
+
+
+def test_16_the_peak_decides_and_not_the_tails():
+    shown = reader("why.peak_panel")
+    errors = np.array([[shown(alpha=a, peak=p) for p in (0.025, 0.8)] for a in (0.5, 2)])
+    predicted, real = errors.T
+    assert (real / predicted > 0.5).all() and (real / predicted < 3).all()
+    assert (np.ptp(np.log(real), axis=1) < np.log(2)).all() and real[0].min() > 200 * real[1].max()
+
+
+def test_16_other_units_take_the_lead_away_and_more_mutation_stops_helping():
+    shown = reader("why.units_panel")
+    (_, bbo, _, rcbbo), narrow = shown(value=200), shown(value=2.5)
+    assert bbo > 300 * rcbbo and narrow[1] == bbo and 0.6 < narrow[3] / bbo < 1.6
+    shown = reader("why.m_max_panel")
+    predicted, real = np.transpose([shown(value=m) for m in (0.001, 0.005, 0.01, 0.02, 0.05)])
+    assert (np.abs(np.log2(real / predicted)[:2]) < 1).all() and real[2] < real[1] < real[0]
+    assert real[3] > real[2] / 2 and real[4] > 1000 * predicted[4]
+
+
+@pytest.mark.parametrize(
+    ("seed", "losses"), [(2010, "f11, f15, F07, F10"), (2011, "f11, f15, f18, f23, F07, F10")]
+)
+def test_16_what_the_shipped_runs_show(seed, losses):
+    one, ten = why.standings(why.shipped("race", seed)).summary.split(". ")
+    assert re.fullmatch(f"climber: 18 wins, . ties; losses on {losses}", one)
+    assert ten.endswith("losses on f03, f04, f07, f15, F10.")
+    gaps = re.findall(r"\((.*?)\)", why.final_errors(why.shipped("rates", seed)).summary)
+    assert gaps == ["no clear gap", "worse"] * 2 + ["no clear gap"] * 2
+    measured = why.shipped("diversity", seed)
+    *_, status, evidence = why.diversity_claim(measured)
+    assert status == "does not hold" and evidence.count("in 0 and less in 18") == 2
+    more = {(f, name): runs * (1 if name == "BBO" else 99) for (f, name), runs in measured.items()}
+    assert why.diversity_claim(more)[2] == "holds"
+
+
+def test_16_the_prediction_has_the_closed_forms_mean_and_deviation_on_the_sphere():
+    errors = why.predicted_errors(benchmark("f01"), 10, 100_000, np.random.default_rng(1))
+    assert errors.mean() == pytest.approx(30 / 200, rel=0.01)
+    assert errors.std() / errors.mean() == pytest.approx((5 / 30) ** 0.5, rel=0.02)
+
+
+def test_07_the_share_of_runs_that_reach_the_deepest_well():
+    runs = run_study("table2", reading="authors").frame
+    shares = (runs["error"] < 0.5).groupby(runs["function"]).mean()
+    assert shares[["f14", "f21", "f23"]].tolist() == [1, 0.3, 0.68] and 0.3 < shares["f22"] < 0.68

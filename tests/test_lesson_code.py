@@ -25,6 +25,11 @@ def read(content, **options):
         (TABLE.replace("\n", "\r\n") + ";\r\n\r\n", {}),
         (TABLE.replace("\n", ";\n").replace("°C;", "°C"), {}),
         ("My cup, in March\n\n" + TABLE, {}),
+        ("# " + TABLE, {}),
+        ("# " + TABLE.replace(";", " ").replace("10 ", "10 nan"), {"sep": " "}),
+        (TABLE.replace("t;°C", "T;°c"), {}),
+        *((TABLE.replace("10;", f"10;{gap}"), {}) for gap in ("NaN", "n/a", "#N/A", "NA")),
+        ('t;T;°C;note\n0;1;89,6;"two\nlines"\n1200;2;-37,2;5" pipe\n', {}),
         ("sep=;\n" + TABLE, {}),
         (TABLE.replace("C\n", "C\nmin;degrees\n"), {"skip": 1}),
         (TABLE.replace(",", ".").replace(";", "\t"), {"sep": "\t", "decimal": "."}),
@@ -35,12 +40,22 @@ def test_lesson_10_reads_ordinary_files(text, options, encoding):
     assert read(text.encode(encoding), **options) == [[0, 1200], [89.6, -37.2]]
 
 
+@pytest.mark.parametrize(("note", "encoding"), [("Ťuhýk ť", "cp1250"), ("、熱い…", "shift_jis")])
+def test_lesson_10_passes_over_a_note_in_another_alphabet(note, encoding):
+    content = f"t,y,note\n0,1,{note}\n2,3,\n".encode(encoding)
+    assert read_columns(content, ["t", "y"]).tolist() == [[0, 2], [1, 3]]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
         (TABLE.replace("1200", "1.200"), {}, "Line 4.*thousands"),
         (TABLE.replace("C\n", "C\nmin;degrees\n"), {}, "Line 2.*skip=1"),
-        (TABLE.replace("10;", "10;nan"), {}, "Line 3"),
+        (TABLE.replace("10;", "10;high"), {}, "Line 3"),
+        ("t;°C;;t;°C\n0;1;;2;3\n", {}, "Line 1.*one column for each"),
+        ("T;°c;T\n0;1;2\n", {}, "Line 1.*one column for each"),
+        ('t;°C;note\n0;1;\n2;3;"open\n4;5;\n', {}, "Line 3.*quotation mark"),
+        ('t;°C;note\n0;1;"\n2;3;\n4;5;"\n', {}, "Line 2.*quotation mark"),
         (TABLE, {"decimal": "."}, "Line 2.*decimal='.'"),
         (TABLE.replace(";", ","), {"sep": ",", "decimal": "."}, "Line 2"),
         (TABLE, {"sep": ","}, "Is sep right"),

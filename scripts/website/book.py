@@ -21,6 +21,7 @@ _CHAPTERS = {
     "Experiments": [path.stem for path in NOTEBOOKS[7:11]],
     "The replication": [path.stem for path in NOTEBOOKS[11:15]],
     "Your turn": [NOTEBOOKS[15].stem],
+    "The answer": [NOTEBOOKS[16].stem],
     "Manual": ["README", "docs/*", "data/README", "CONTRIBUTING"],
 }
 _SETTINGS = {
