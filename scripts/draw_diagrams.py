@@ -5,6 +5,7 @@ travel inside the notebook, and show before anything has been run.
 """
 
 import base64
+import io
 import re
 from collections.abc import Callable
 from functools import partial
@@ -14,10 +15,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle, FancyArrowPatch, FancyBboxPatch, Rectangle
+from PIL import Image
 
-from rcbbo_nb import plain
+from rcbbo_nb import benchmark, plain
+from rcbbo_nb.algorithms.names import resolve
+from rcbbo_nb.teaching.landscape import draw_optimum, draw_population, film, survey_benchmark
 from rcbbo_nb.teaching.picture import picture, small_png
-from rcbbo_nb.teaching.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PINK, RED, SKY, YELLOW
+from rcbbo_nb.teaching.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    PINK,
+    RED,
+    SKY,
+    YELLOW,
+    log_scale,
+)
 
 STEPS = ["sort and\nset rates", "migrate", "mutate and\nreflect", "evaluate", "restore\nelites"]
 STEPS += ["clear\nduplicates"]
@@ -175,14 +191,64 @@ def closest(figure: Figure) -> str:
     return ""
 
 
+@picture(2.5)
+def elites(figure: Figure) -> str:
+    ax = blank(figure, (-0.6, 12.4), (-0.6, 3.6))
+    parents, children = [1, 3, 6, 8, 14], [2, 4, 5, 9, 40]
+    columns = {"parents": parents, "the next population": [2, 4, 5, 1, 3], "children": children}
+    for place, (title, costs) in enumerate(columns.items()):
+        x = 1 + 4.9 * place
+        write(ax, x, 3.3, title, weight="bold")
+        for row, cost in enumerate(costs):
+            is_elite, is_dropped = cost in (1, 3), cost in (9, 40)
+            look = dict(fc=YELLOW if is_elite else "white", ec=INK, ls=":" if is_dropped else "-")
+            ax.add_patch(Rectangle((x - 1.2, 2.3 - 0.68 * row), 2.4, 0.56, **look))  # type: ignore[arg-type]
+            note = ", elite" * is_elite + ", dropped" * is_dropped
+            write(ax, x, 2.58 - 0.68 * row, f"cost {cost}{note}", size=9.5)
+    for row in range(3):
+        arrow(ax, (9.5, 2.58 - 0.68 * row), (7.2, 2.58 - 0.68 * row), color=GREY)
+    for row in range(2):
+        arrow(ax, (2.3, 2.58 - 0.68 * row), (4.6, 0.54 - 0.68 * row))
+    return ""
+
+
+def hunt() -> bytes:
+    """A real run, as a film that needs no kernel."""
+    f, frames = benchmark("f09", 2), []
+    run = film(f, resolve("RCBBO-G", pop_size=50, m_max=0.2, step_scale=0.3), 24, seed=1)
+    errors = np.minimum.accumulate([f(generation.points).min() for generation in run])
+
+    @picture(2.5)
+    def frame(figure: Figure, now: int) -> str:
+        left, right = figure.subplots(1, 2, width_ratios=(1, 2))
+        survey_benchmark(f).draw(left, labels=False)
+        draw_optimum(left, f.x_optimum)
+        draw_population(left, run[now].points, BLUE)
+        left.set_title(f"round {now}")
+        right.plot(errors[: now + 1], color=BLUE, marker="o", markevery=[-1])
+        right.set(xlabel="round", xlim=(-0.5, len(run)), ylim=(errors[-1] / 3, 40))
+        right.set_title("how far above the star the best find is")
+        log_scale(right)
+        return ""
+
+    for now in range(len(run)):
+        frames.append(Image.open(io.BytesIO(small_png(frame(now).figure))).convert("RGB"))
+    palette, content = frames[0].quantize(48), io.BytesIO()
+    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)
+    times = [900, *[400] * 7, *[160] * (len(rest) - 8), 1800]  # the gathering is quick
+    first.save(content, "gif", save_all=True, append_images=rest, duration=times, loop=0)
+    return content.getvalue()
+
+
 DIAGRAMS: dict[str, Callable[[], Any]] = {f"loop{n}": partial(loop, n) for n in TODAY}
 DIAGRAMS |= {"islands": islands, "chain": chain, "interval": interval, "torch": torch}
-DIAGRAMS |= {"closest": closest}
+DIAGRAMS |= {"closest": closest, "elites": elites}
 
 
 def attach_diagrams(notebook: Any) -> None:
     for cell in notebook.cells:
         cell.pop("attachments", None)
-        for name in re.findall(r"\(attachment:(\w+)\.png\)", cell.source):
-            content = base64.b64encode(small_png(DIAGRAMS[name]().figure)).decode()
-            cell.setdefault("attachments", {})[f"{name}.png"] = {"image/png": content}
+        for name, kind in re.findall(r"\(attachment:(\w+)\.(png|gif)\)", cell.source):
+            content = hunt() if name == "hunt" else small_png(DIAGRAMS[name]().figure)
+            attachment = {f"image/{kind}": base64.b64encode(content).decode()}
+            cell.setdefault("attachments", {})[f"{name}.{kind}"] = attachment

@@ -56,6 +56,13 @@ def show(title: str, contenders: Any, functions: Any, seed: int, **options: Any)
     )
 
 
+def lesson_04(seed: int) -> None:
+    [small] = from_lesson(4, "small")
+    for scale in (0.1, 0.5):
+        field, f = ["RCBBO-G", "RCBBO-C"], benchmark("f09", 10)
+        show(f"scale {scale}", field, f, seed, step_scale=scale, **small)
+
+
 def lesson_07(seed: int) -> None:
     for degrees in range(0, 91, 15):
         cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
@@ -222,6 +229,7 @@ def de_bbo_paper(seed: int) -> None:
 PARTS: dict[str, Callable[[int], None]] = {
     part.__name__: part
     for part in [
+        lesson_04,
         lesson_07,
         lesson_08,
         lesson_09,

@@ -88,7 +88,7 @@ assert near == [f for f in ["f01", "f02", "f09", "f10", "f12", "f13"] for _ in r
 assert all(0.5 < ratios[f, "BBO"] < 1 for f in near)
 assert predicted["f06", "RCBBO-G"] == 0 and predicted["f08", "RCBBO-G"] < 0.01
 assert all(abs(real.mean() / ours.mean() - 1) < 0.05 for real, ours in compared.values())
-assert 100 < kept * 1500 * (M.sum() * GAUSSIAN_PEAK + duplicates / 6000) < 130
+assert round(kept * 1500 * (M.sum() * GAUSSIAN_PEAK + duplicates / 6000)) == 125
 assert all(np.allclose(errors, everything[cell], rtol=1e-5) for cell, errors in live.items())
 assert np.isclose(log["error"].min(), why.shipped("rates")["f01", "flat m, λ = 1"][0], rtol=1e-5)
 assert np.allclose([spread, variety, ground], why.shipped("diversity")["f10", "RCBBO-G"][0], 1e-5)

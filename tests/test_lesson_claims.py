@@ -186,7 +186,7 @@ def test_16_what_the_shipped_runs_show(seed, losses):
     assert re.fullmatch(f"climber: 18 wins, . ties; losses on {losses}", one)
     assert ten.endswith("losses on f03, f04, f07, f15, F10.")
     gaps = re.findall(r"\((.*?)\)", why.final_errors(why.shipped("rates", seed)).summary)
-    assert gaps == ["no clear gap", "worse"] * 2 + ["no clear gap"] * 2
+    assert gaps == ["tie", "worse"] * 2 + ["tie"] * 2
     measured = why.shipped("diversity", seed)
     *_, status, evidence = why.diversity_claim(measured)
     assert status == "does not hold" and evidence.count("in 0 and less in 18") == 2

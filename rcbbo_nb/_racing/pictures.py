@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from ..experiments._rank_tests import without_rounding
 from ..experiments.runs import Runs
 from ..teaching.picture import Picture, picture
 from ..teaching.style import (
@@ -63,6 +64,10 @@ def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
     functions, names = list(floors), list(dict.fromkeys(name for _, name in runs))
     columns = min(len(functions), 2 if len(functions) == 4 else 3)
 
+    def leader(function: str) -> str:
+        ends = without_rounding(np.array([np.median(runs[function, n].values) for n in names]))
+        return " and ".join(np.array(names)[ends == ends.min()])
+
     def draw(figure: Figure, shown: list[str]) -> str:
         for place, function in enumerate(shown, 1):
             ax, lowest = figure.add_subplot(-(-len(shown) // columns), columns, place), np.inf
@@ -79,7 +84,9 @@ def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
             count_axis(ax)
             ax.set(title=function, ylabel="best error" if known else "best value")
         _add_legend(figure, names, loc="outside lower center", ncols=4)
-        return f"Median and quartiles of {len(own.values)} runs on {', '.join(shown)}."
+        lowest_on = ", ".join(f"{leader(function)} on {function}" for function in shown)
+        title = f"Median progress of {', '.join(names)} in {len(own.values)} runs"
+        return f"{title}. Lowest in the end: {lowest_on}."
 
     def sheet(shown: list[str]) -> Picture:
         return picture(2.4 * -(-len(shown) // columns) + 0.6)(draw)(shown)

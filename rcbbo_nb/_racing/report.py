@@ -141,7 +141,7 @@ class Race:
             parts.append("Errors below 1E-08 count as 1E-08.")
         parts += [
             f"a, b: better, worse than {self.baseline} at the 5% level, after Holm's correction "
-            f"for {len(self.comparisons)} tests ({used}).",
+            f"for {len(self.comparisons)} test{'s' * (len(self.comparisons) > 1)} ({used}).",
             "A12: the chance that a run ends lower than one of the baseline's.",
             "Ranks are Friedman's, of the means"
             + ("." if np.isnan(self.friedman_p) else f" ({p})."),

@@ -32,6 +32,15 @@ def rank_axis(ax: Axes, pop_size: int) -> np.ndarray:
     return np.linspace(0, 1, pop_size)
 
 
+def described(figure: Figure) -> str:
+    """What each chart plots against what, for a reader who cannot see it."""
+    charts = []
+    for ax in figure.axes:
+        plotted = " against ".join(filter(None, [ax.get_ylabel(), ax.get_xlabel()]))
+        charts.append(": ".join(filter(None, [ax.get_title().strip(), plotted])))
+    return "; ".join(dict.fromkeys(filter(None, charts)))
+
+
 def file_content(figures: Sequence[Figure], kind: str) -> bytes:
     """A PDF file has a page for each figure; any other kind holds the first."""
     content = io.BytesIO()

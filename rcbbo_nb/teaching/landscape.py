@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from matplotlib.colors import LinearSegmentedColormap
 
 from ..algorithms.base import Algorithm, Generation
 from ..algorithms.box import as_box
@@ -69,10 +69,8 @@ def draw_population(ax: Axes, points: np.ndarray, color: str, **look: Any) -> No
 
 
 def draw_optimum(ax: Axes, x: np.ndarray, size: float = 19) -> None:
-    """A star. It lies over the population, and lets the points under it show through."""
-    ax.plot(
-        *x[:2], "*", mfc=(*to_rgb(YELLOW), 0.7), mec=INK, mew=1, ms=size, zorder=3, clip_on=False
-    )
+    """A star. It lies under the population, so that it hides no point that has arrived."""
+    ax.plot(*x[:2], "*", mfc=YELLOW, mec=INK, mew=1, ms=size, zorder=1.5, clip_on=False)
 
 
 def film(f: Benchmark, algorithm: Algorithm, last: int, seed: int) -> list[Generation]:

@@ -41,7 +41,8 @@ def ratios(figure: Figure, study: Study) -> str:
     ax.set(ylabel="our mean error / the paper's", ylim=(limit**-1.08, limit**1.08))
     ax.set_xlim(-0.5, len(study.functions) - 0.5)
     figure.legend(loc="outside lower center", ncols=4)
-    return f"{len(cells)} ratios, with a median of {cells['ratio'].median():.2f}."
+    near, median = cells["ratio"].between(0.5, 2).sum(), cells["ratio"].median()
+    return f"{near} of {len(cells)} ratios lie within a factor of 2; the median is {median:.2f}."
 
 
 def _plotted(function: str, errors: np.ndarray) -> np.ndarray:
@@ -71,7 +72,9 @@ def figure1(study: Study) -> Picture:
             *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4,
             title=study.label if study.reduced else None,
         )  # fmt: skip
-        return f"Mean best error on {', '.join(study.functions)}. {study.label}."
+        means = study.frame.groupby(["function", "algorithm"], sort=False)["error"].mean()
+        lowest = ", ".join(f"{means[f].idxmin()} on {f}" for f in study.functions)
+        return f"Mean progress of BBO and the RCBBOs. Lowest in the end: {lowest}. {study.label}."
 
     return draw()
 

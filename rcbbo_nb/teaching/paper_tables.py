@@ -70,14 +70,25 @@ def _table2(study: Study) -> Table:
 def _table3(study: Study) -> Table:
     marks, rows = marks_against_quoted(study, "RCBBO-EP"), []
     for function, cells in _by_function(study).items():
+        ours, theirs = cells["RCBBO-EP"], [cells[name] for name in QUOTED_ALGORITHMS]
+        # A rounded mean stands for a range, and is bold if it could be the lowest.
+        best = np.nanmin(
+            [ours["error"], *(r["published_error"] + r["published_rounding"] for r in theirs)]
+        )
         rivals = [
-            Entry(_quoted(cells[name]), mark=marks.get((function, name), ""), tone="quoted")
-            for name in QUOTED_ALGORITHMS
+            Entry(
+                _quoted(r),
+                r["published_error"] - r["published_rounding"] <= best,
+                marks.get((function, r["algorithm"]), ""),
+                "quoted",
+            )
+            for r in theirs
         ]
-        rows.append([function, _measured(cells["RCBBO-EP"]), *rivals])
+        rows.append([function, Entry(_measured(ours), ours["error"] <= best), *rivals])
     caption = (
-        "Mean (standard deviation) of the final error, or of the value for f08 and f14–f23. Values "
-        "in quotation marks are from Gong et al. (2010). a, b: our RCBBO-EP is better, worse, by "
+        "Mean (standard deviation) of the final error, or of the value for f08 and f14–f23; best "
+        "in bold, as far as rounding tells. Values in quotation marks are from Gong et al. (2010). "
+        f"a, b: our RCBBO-EP is better, worse, by "
         f"Welch's test at the 5% level. {study._method}."
     )
     header = [Entry(f"{name}, quoted", tone="quoted") for name in QUOTED_ALGORITHMS]

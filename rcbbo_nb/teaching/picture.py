@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._running.files import write_files
-from ._drawing import file_content, our_style
+from ._drawing import described, file_content, our_style
 from .style import DPI, WIDTH
 
 P = ParamSpec("P")
@@ -39,6 +39,9 @@ class Picture:
 
     def _repr_png_(self) -> bytes:
         return small_png(self.figure)
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {"image/png": {"alt": f"{described(self.figure)}. {self.summary}".lstrip(". ")}}
 
     def save(self, *paths: str | os.PathLike[str]) -> list[str]:
         """Write a file of the kind that each name's ending says, such as .png or .pdf."""

@@ -6,8 +6,31 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+# By name, so that a stray copy or a checkpoint in a checkout stays out of the site.
+CHAPTERS = {
+    "": "00_start_here",
+    "The algorithm": "01_biogeography_rates 02_migration 03_gaussian_mutation 04_cauchy_mutation "
+    "05_levy_mutation 06_the_whole_algorithm",
+    "Experiments": "07_benchmark_gallery 08_comparing_fairly 09_evolutionary_programming "
+    "10_your_own_problem",
+    "The replication": "11_what_the_paper_leaves_out 12_table2 13_figure1 14_table3",
+    "Your turn": "15_invent_your_own",
+    "The answer": "16_why_it_works",
+}
+MANUAL = "README docs/reference docs/teaching docs/browser docs/replication docs/comparisons "
+MANUAL += "docs/api docs/performance data/README CONTRIBUTING"
+NOTEBOOKS = [ROOT / "notebooks" / f"{name}.ipynb" for name in " ".join(CHAPTERS.values()).split()]
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rcbbo-nb"
+
+
+def package_files() -> list[Path]:
+    """The code and the data that the lessons need."""
+    files = [*ROOT.glob("rcbbo_nb/**/*.py"), *ROOT.glob("data/*/*.*")]
+    return sorted(f for f in files if f.is_file() and ".ipynb_checkpoints" not in f.parts)
+
+
+def licence_text(name: str) -> str:
+    return (HERE / "licences" / f"{name}.txt").read_text(encoding="utf-8")
 
 
 def licence_of(package: str) -> str:

@@ -12,24 +12,20 @@ import nbformat
 from joblib import Parallel, delayed
 from sphinx.cmd.build import build_main
 
-from . import HERE, NOTEBOOKS, ROOT, licence_of, write_licences
+from . import CHAPTERS, HERE, MANUAL, NOTEBOOKS, ROOT, licence_of, licence_text, write_licences
 from .panels import prerender
 
 _PANEL_CALL = re.compile(r"(_panel|playground)\(")
-_CHAPTERS = {
-    "The algorithm": [path.stem for path in NOTEBOOKS[1:7]],
-    "Experiments": [path.stem for path in NOTEBOOKS[7:11]],
-    "The replication": [path.stem for path in NOTEBOOKS[11:15]],
-    "Your turn": [NOTEBOOKS[15].stem],
-    "The answer": [NOTEBOOKS[16].stem],
-    "Manual": ["README", "docs/*", "data/README", "CONTRIBUTING"],
-}
+_LINKED_FILES = ["LICENSE", "CITATION.cff", "docs/playground.gif", "rcbbo_nb/plain.py"]
+_LINKED_FILES += ["data/cec2005/LICENSE-optproblems.txt"]
 _SETTINGS = {
     "project": "rcbbo-nb",
     "html_title": "Real-coded BBO",
     "html_theme": "furo",
     "html_show_copyright": False,
     "html_copy_source": False,
+    "pygments_style": "a11y-high-contrast-light",
+    "pygments_dark_style": "a11y-high-contrast-dark",
     "html_use_index": False,
     "html_favicon": "static/icon.svg",
     "html_static_path": ["static"],
@@ -54,74 +50,66 @@ def _relink(text: str) -> str:
     return text.replace(f"{NOTEBOOKS[0].name})", "index.ipynb)").replace("](../docs/", "](/docs/")
 
 
-def _lesson(path: Path, source: Path, site: Path, with_python: bool) -> None:
+def _lesson(path: Path, source: Path, site: Path, megabytes: int) -> None:
     notebook, code = nbformat.read(path, as_version=4), []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _relink(cell.source)
             for name, content in cell.pop("attachments", {}).items():
-                (source / name).write_bytes(base64.b64decode(content["image/png"]))
+                (source / name).write_bytes(base64.b64decode(*content.values()))
                 cell.source = cell.source.replace(f"attachment:{name}", name)
             continue
         code.append(cell.source)
         if _PANEL_CALL.search(cell.source):
-            grids = cell.metadata.get("book", [])
-            page = prerender(code, grids, site, f"{path.name[:2]}-{len(code)}")
+            page = prerender(code, cell.metadata["book"], site, f"{path.name[:2]}-{len(code)}")
             cell.outputs = [nbformat.v4.new_output("display_data", {"text/html": page})]
             if cell.source.count("\n") < 3:  # the call alone tells a reader nothing
                 cell.metadata.tags = ["remove-input"]
-        elif cell.source.startswith("# Checks the installation"):
+        elif cell.source.startswith(("# Checks the installation", "# Keeps the text")):
             cell.metadata.tags = ["remove-cell"]
+        elif cell.metadata.get("jupyter", {}).get("source_hidden"):
+            cell.metadata.tags = ["hide-input"]
+            cell.metadata.mystnb = {"code_prompt_show": re.split("[.:]", cell.source[2:])[0]}
         elif "exercise" in cell.metadata.get("tags", []):
             cell.outputs = []
         for output in cell.outputs:
             if "image/png" in output.get("data", {}):
-                cell.metadata.mystnb = {"image": {"alt": output.data["text/plain"]}}
-    _introduce(notebook.cells, path, with_python)
+                cell.metadata.mystnb = {"image": {"alt": output.metadata["image/png"]["alt"]}}
+    _introduce(notebook.cells, path, megabytes)
     nbformat.write(notebook, source / f"{_page(path)}.ipynb")
 
 
-def _introduce(cells: Any, path: Path, with_python: bool) -> None:
+def _introduce(cells: Any, path: Path, megabytes: int) -> None:
     """Replace the instructions for JupyterLab with those for this page."""
-    for cell in cells[:3]:
-        cell.source = re.sub(
-            r"(Choose|Start with) \*\*Run ▸ Run All Cells\*\*[^.]*\. ", "", cell.source
-        )
-    if with_python:
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            paragraphs = cell.source.split("\n\n")
+            cell.source = "\n\n".join(p for p in paragraphs if "**Run ▸ Run All Cells**" not in p)
+    if megabytes:
         title, _, rest = cells[0].source.partition("\n")
         link = (
             f'<p class="rcbbo-run"><a href="lite/lab/index.html?path={path.name}">Run this page in '
-            "your browser</a> to edit its code. "
+            f"your browser</a> to edit its code. That downloads up to {megabytes} MB, once. "
             '<a href="docs/browser.html">Where is my work kept?</a></p>'
         )
         cells[0].source = f"{title}\n\n{link}\n{rest}"
     if path == NOTEBOOKS[0]:
-        for caption, pages in _CHAPTERS.items():
-            options = f":hidden:\n:glob:\n:caption: {caption}"
-            cells[-1].source += "\n\n```{toctree}\n" + "\n".join([options, *pages]) + "\n```"
+        for caption, pages in [*CHAPTERS.items(), ("Manual", MANUAL)][1:]:
+            lines = ["```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```"]
+            cells[-1].source += "\n\n" + "\n".join(lines)
 
 
-def build(site: Path, source: Path, with_python: bool) -> None:
-    shutil.copytree(HERE / "static", source / "static")
-    for pattern in [
-        "*.md",
-        "LICENSE",
-        "CITATION.cff",
-        "docs/*",
-        "data/README.md",
-        "data/*/LICENSE*",
-        "rcbbo_nb/plain.py",
-    ]:
-        for file in ROOT.glob(pattern):
-            (copy := source / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(file, copy)
-            if file.suffix == ".md":
-                text = _relink(file.read_text(encoding="utf-8"))
-                copy.write_text(
-                    text.replace("](data/results)", "](data/README.md)"), encoding="utf-8"
-                )
+def build(site: Path, source: Path, megabytes: int) -> None:
+    """`megabytes` is the size of JupyterLite, or 0 if the site goes without it."""
+    shutil.copytree(HERE / "static", source / "static", ignore=shutil.ignore_patterns("lite.js"))
+    for name in [*(f"{page}.md" for page in MANUAL.split()), *_LINKED_FILES]:
+        (copy := source / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, copy)
+        if copy.suffix == ".md":
+            text = _relink(copy.read_text(encoding="utf-8"))
+            copy.write_text(text.replace("](data/results)", "](data/README.md)"), encoding="utf-8")
     print("Drawing the panels; the first time, this takes a few minutes.", flush=True)
-    Parallel(-1)(delayed(_lesson)(path, source, site, with_python) for path in NOTEBOOKS)
+    Parallel(-1)(delayed(_lesson)(path, source, site, megabytes) for path in NOTEBOOKS)
     (source / "conf.py").write_text("\n".join(f"{k} = {v!r}" for k, v in _SETTINGS.items()))
     if build_main([str(source), str(site), "-q", "-W", "-d", str(source / "_doctrees")]):
         sys.exit("Sphinx found faults in the pages; see above.")
@@ -137,7 +125,7 @@ def _add_mathjax(site: Path) -> None:
     for part in ("output/chtml/fonts/woff-v2", "input/tex/extensions"):
         shutil.copytree(mathjax / part, target / part)
     shutil.copy(mathjax / "tex-chtml.js", target)
-    notices = {"MathJax, under the Apache licence that follows": licence_of("tenacity")}
+    notices = {"MathJax, under the Apache licence that follows": licence_text("Apache-2.0")}
     notices |= {name: licence_of(name) for name in ("sphinx", "furo", "myst-nb", "pygments")}
     write_licences(site, notices)
     for page in site.rglob("*.html"):  # book.js loads it later, so that the pictures come first

@@ -1,15 +1,22 @@
 """JupyterLab in a browser, with the notebooks and their Python."""
 
 import json
+import shutil
 import subprocess
 import sys
 from importlib import metadata
 from pathlib import Path
 
-from . import NOTEBOOKS, wheels, write_licences
+from . import HERE, NOTEBOOKS, wheels, write_licences
+
+_NOTE = """<div id="rcbbo-loading" role="status" style="position: fixed; inset: auto 0 0;
+z-index: 9999; padding: 0.7em; background: #fff8d6; color: #222; pointer-events: none">
+Loading Python into your browser. The first time, this downloads up to %d MB, and may take a minute.
+</div><script src="lite.js"></script></body>"""
 
 
-def build(target: Path, scratch: Path, runtime: Path, quick: bool = True) -> None:
+def build(target: Path, scratch: Path, runtime: Path, quick: bool = True) -> int:
+    """Return the most megabytes that a student can download."""
     print("Building JupyterLite.", flush=True)
     (scratch / "files").mkdir(parents=True)
     for path in NOTEBOOKS:
@@ -47,3 +54,9 @@ def build(target: Path, scratch: Path, runtime: Path, quick: bool = True) -> Non
     if done.returncode:
         sys.exit(f"{done.stdout}{done.stderr}\nJupyterLite's build failed; see above.")
     write_licences(target, wheels.licences(runtime))
+    megabytes = -(-sum(file.stat().st_size for file in target.rglob("*")) // 10**7) * 10
+    shutil.copy(HERE / "static" / "lite.js", target / "lab")
+    index = target / "lab" / "index.html"
+    page_with_note = index.read_text(encoding="utf-8").replace("</body>", _NOTE % megabytes)
+    index.write_text(page_with_note, encoding="utf-8")
+    return megabytes

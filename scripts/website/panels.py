@@ -1,7 +1,7 @@
 """Draw a panel's pictures beforehand, so that its controls work on a page with no Python.
 
-Every control gets all its values, with the others as they start. A cell's metadata may ask for
-combinations as well: "book": [{"m_max": null, "seed": [1, 2]}], where null means all values.
+A cell's metadata names the controls that the book offers, and their values, where null means all:
+"book": {"m_max": null, "seed": [1, 2]}. Every combination is drawn. Other controls are left out.
 """
 
 import hashlib
@@ -19,10 +19,13 @@ import matplotlib
 import numpy as np
 from PIL import Image
 
+from rcbbo_nb.teaching._drawing import described
 from rcbbo_nb.teaching.exercises._excerpts import excerpt, statements
 from rcbbo_nb.teaching.panel import Panel
 
-from . import CACHE, ROOT
+from . import CACHE, package_files
+
+Grid = dict[str, list[Any] | None]
 
 
 def _choices(control: Any) -> list[tuple[str, Any]]:
@@ -30,84 +33,87 @@ def _choices(control: Any) -> list[tuple[str, Any]]:
     if isinstance(control, widgets.Checkbox):
         return [("off", False), ("on", True)]
     if hasattr(control, "options"):
-        return list(zip(control._options_labels, control._options_values, strict=True))
+        return [pair if isinstance(pair, tuple) else (pair, pair) for pair in control.options]
     count = round((control.max - control.min) / control.step) + 1
     values = [round(control.min + n * control.step, 9) for n in range(count)]
     return [(f"{value:g}", type(control.value)(value)) for value in values]
 
 
-def _states(panel: Panel, grids: list[dict[str, Any]]) -> list[tuple[int, ...]]:
-    """A state has each control's place among its choices. The first is the starting one."""
-    choices = {name: _choices(control) for name, control in panel.controls.items()}
-    start = {n: [v for _, v in choices[n]].index(c.value) for n, c in panel.controls.items()}
-    states = [tuple(start.values())]
-    for grid in [*({name: None} for name in choices), *grids]:
-        places = {name: [place] for name, place in start.items()}
-        for name, wanted in grid.items():
-            labels = [label.split()[0] for label, _ in choices[name]]  # "f01" for "f01 Sphere"
-            all_of_them = list(range(len(labels)))
-            places[name] = [labels.index(str(w)) for w in wanted] if wanted else all_of_them
-        states += product(*places.values())
-    return list(dict.fromkeys(states))
+def offered(panel: Panel, grid: Grid) -> dict[str, list[tuple[str, Any]]]:
+    """The choices of each control that the book has, in the panel's order."""
+    choices = {}
+    for name, control in panel.controls.items():
+        if name in grid:
+            by_word = {
+                pair[0].split()[0]: pair for pair in _choices(control)
+            }  # "f01" for "f01 Sphere"
+            choices[name] = [by_word[str(word)] for word in grid[name] or []] or _choices(control)
+    return choices
 
 
-def _draw(code: str, grids: list[dict[str, Any]], folder: Path) -> None:
+def _draw(code: str, grid: Grid, folder: Path) -> None:
     names: dict[str, Any] = {"__name__": "__main__"}
     exec(code, names)
     panel: Panel = names["panel"]
-    choices = {name: _choices(control) for name, control in panel.controls.items()}
-    states, summaries = _states(panel, grids), []
+    choices, start = offered(panel, grid), {n: c.value for n, c in panel.controls.items()}
+    values = {name: [value for _, value in pairs] for name, pairs in choices.items()}
+    summaries, charts = [], []
     folder.mkdir(parents=True, exist_ok=True)
-    for number, state in enumerate(states):
-        values = {name: choices[name][place][1] for name, place in zip(choices, state, strict=True)}
-        png, summary = panel._canvas.render(partial(panel._draw, **values))
-        image = (
-            Image.open(io.BytesIO(png)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
-        )
+    for number, state in enumerate(product(*values.values())):
+        settings = start | dict(zip(values, state, strict=True))
+        png, summary = panel._canvas.render(partial(panel._draw, **settings))
+        image = Image.open(io.BytesIO(png)).convert("RGB")
+        image = image.quantize(method=Image.Quantize.FASTOCTREE)
         image.save(folder / f"{number}.webp", lossless=True, method=1)
         summaries.append(summary)
+        charts.append(described(panel._canvas.figure))
     kinds = {widgets.Checkbox: "checkbox", widgets.Dropdown: "menu"}
     controls = [
         {
             "interval": c.row.children[-1].interval if hasattr(c, "row") else None,  # Play's
             "label": c.description,
             "kind": kinds.get(type(c), "range"),
-            "choices": [text for text, _ in choices[n]],
+            "choices": [text for text, _ in choices[name]],
         }
-        for n, c in panel.controls.items()
+        for name, c in panel.controls.items()
+        if name in choices
     ]
-    about = {"controls": controls, "states": states, "summaries": summaries, "size": image.size}
-    (folder / "panel.json").write_text(
-        json.dumps(about), encoding="utf-8"
-    )  # last: it marks the end
+    about = {"controls": controls, "summaries": summaries, "charts": charts, "size": image.size}
+    about["start"] = [values[name].index(start[name]) for name in values]
+    about["has_more"] = any(choices.get(n) != _choices(c) for n, c in panel.controls.items())
+    # Written last, since it marks the end.
+    (folder / "panel.json").write_text(json.dumps(about), encoding="utf-8")
 
 
 @cache
 def _drawing_code() -> bytes:
     """All that decides a picture, apart from its cell."""
-    files = [Path(__file__), *sorted(ROOT.glob("rcbbo_nb/**/*.py")), *sorted(ROOT.glob("data/*/*"))]
+    files = [Path(__file__), *package_files()]
     versions = f"{np.__version__} {matplotlib.__version__}".encode()
     return hashlib.sha256(b"".join([versions, *map(Path.read_bytes, files)])).digest()
 
 
-def prerender(sources: list[str], grids: list[dict[str, Any]], site: Path, name: str) -> str:
+def prerender(sources: list[str], grid: Grid, site: Path, name: str) -> str:
     """Put the pictures of the panel that ends `sources` into the site, and return its HTML."""
     cells = statements(sources)
     *needed, call = (statement.text for statement in excerpt(cells[-1], cells, ()))
     code = "\n".join([*needed, f"panel = {call}"])
-    digest = hashlib.sha256(_drawing_code() + repr([code, grids]).encode()).hexdigest()[:16]
+    digest = hashlib.sha256(_drawing_code() + repr([code, grid]).encode()).hexdigest()[:16]
     folder = CACHE / "panels" / name / digest
     if not (folder / "panel.json").exists():
         shutil.rmtree(folder.parent, ignore_errors=True)  # older drawings of this panel
-        _draw(code, grids, folder)
+        _draw(code, grid, folder)
     address = f"_panels/{name}-{digest[:6]}"  # a new name, or browsers would keep old pictures
     shutil.copytree(folder, site / address, ignore=shutil.ignore_patterns("*.json"))
     about = json.loads((folder / "panel.json").read_text(encoding="utf-8"))
-    (width, height), summary = about["size"], html.escape(about["summaries"][0])
+    sizes = [len(control["choices"]) for control in about["controls"]]
+    first, (width, height) = int(np.ravel_multi_index(about["start"], sizes)), about["size"]
+    summary, charts = (html.escape(about[part][first]) for part in ("summaries", "charts"))
+    note = '<p class="rcbbo-note">The notebook has more settings.</p>' * about["has_more"]
     return (
         f'<div class="rcbbo-panel" data-folder="{address}" '
-        f'data-panel="{html.escape(json.dumps(about))}">'
-        '<div class="rcbbo-controls"></div>'
-        f'<img src="{address}/0.webp" width="{width}" height="{height}" alt="{summary}">'
-        f'<p class="rcbbo-summary" aria-live="polite">{summary}</p><p class="rcbbo-note"></p></div>'
+        f'data-panel="{html.escape(json.dumps(about))}"><div class="rcbbo-controls"></div>'
+        f'<img src="{address}/{first}.webp" width="{width}" height="{height}" '
+        f'alt="{charts}. {summary}">'
+        f'<p class="rcbbo-summary" aria-live="polite">{summary}</p>{note}</div>'
     )

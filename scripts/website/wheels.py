@@ -7,19 +7,18 @@ import shutil
 import sys
 import sysconfig
 import zipfile
-from contextlib import suppress
 from importlib import metadata
 from pathlib import Path, PurePosixPath
 
 from rcbbo_nb import __version__
 
-from . import HERE, ROOT, licence_of
-from .pyodide import RUNTIME_FILES, run_script
+from . import HERE, NOTEBOOKS, ROOT, licence_of, licence_text, package_files
+from .pyodide import FETCH, RUNTIME_FILES, run_script
 
 Files = dict[str, bytes]
 _FROM_PYODIDE = ["scipy", "pandas", "matplotlib", "joblib", "micropip", "pillow"]
-# Pure Python, so the builder's own pinned copies serve.
-_FROM_HERE = """ipython ipython-pygments-lexers matplotlib-inline prompt-toolkit wcwidth pygments
+# Pure Python, so the builder's own copies serve. constraints.txt pins each of them.
+FROM_HERE = """ipython ipython-pygments-lexers matplotlib-inline prompt-toolkit wcwidth pygments
 stack-data asttokens executing pure-eval traitlets typing-extensions comm ipywidgets tqdm
 cloudpickle cmaes""".split()  # noqa: SIM905
 KERNEL = Path(sys.prefix, "share/jupyter/labextensions/@jupyterlite/pyodide-kernel-extension")
@@ -49,11 +48,13 @@ def collect(runtime: Path) -> dict[str, Files]:
     packages, wanted = {}, list(_FROM_PYODIDE)
     for name in wanted:  # the list grows as we go
         wheel = runtime / lock[name]["file_name"]
+        if not wheel.exists():
+            sys.exit(f"{runtime} lacks {wheel.name}. Pyodide's core archive is not enough. {FETCH}")
         if hashlib.sha256(wheel.read_bytes()).hexdigest() != lock[name]["sha256"]:
             sys.exit(f"{wheel} does not match Pyodide's lock file. Delete its folder, and retry.")
         packages[name] = _read(wheel)
         wanted += [other for other in lock[name]["depends"] if other not in wanted]
-    for name in _FROM_HERE:
+    for name in FROM_HERE:
         files = [f for f in metadata.files(name) or [] if f.parts[0] != ".."]
         files = [file for file in files if file.suffix not in (".pyc", ".so", ".pyd")]
         packages[name] = {file.as_posix(): file.read_binary() for file in files}
@@ -61,10 +62,9 @@ def collect(runtime: Path) -> dict[str, Files]:
         packages[name] = _read(next(KERNEL.glob(f"static/pypi/{name.replace('-', '_')}-*.whl")))
     packages["jedi"] = _record("jedi", "0")  # the kernel asks for it; IPython completes without
     ours = packages["rcbbo-nb"] = _record("rcbbo-nb", __version__)
-    for pattern in ("rcbbo_nb/**/*.py", "notebooks/*.ipynb", "data/*/*"):
-        for file in ROOT.glob(pattern):
-            inside = "" if file.suffix == ".py" else "rcbbo_nb/_course/"
-            ours[inside + file.relative_to(ROOT).as_posix()] = file.read_bytes()
+    for file in [*package_files(), *NOTEBOOKS]:
+        inside = "" if file.suffix == ".py" else "rcbbo_nb/_course/"
+        ours[inside + file.relative_to(ROOT).as_posix()] = file.read_bytes()
     return packages
 
 
@@ -100,7 +100,10 @@ def assemble(folder: Path, scratch: Path, runtime: Path, quick: bool = True) -> 
     _install(scratch if quick else folder, runtime, packages)
     if not quick:
         return list(packages)
-    if run_script(scratch, "survey.py", ROOT / "notebooks", scratch):
+    (lessons := scratch / "lessons").mkdir()
+    for path in NOTEBOOKS:
+        shutil.copy(path, lessons)
+    if run_script(scratch, "survey.py", lessons, scratch):
         sys.exit("Lesson 0 does not run under Pyodide; see above.")
     needed = set(json.loads((scratch / "needed.json").read_bytes()))
     compiled = _read(scratch / "compiled.zip")
@@ -139,7 +142,8 @@ def licences(runtime: Path) -> dict[str, str]:
     python = Path(sysconfig.get_path("stdlib"), "LICENSE.txt")
     notices = {
         "Pyodide, under the Mozilla licence that follows. Source: github.com/pyodide/pyodide":
-            licence_of("fqdn"),
+            licence_text("MPL-2.0"),
+        "Libraries compiled into Pyodide and its packages": licence_text("compiled"),
         "Python": python.read_text(encoding="utf-8") if python.exists() else "See python.org.",
         "rcbbo-nb": (ROOT / "LICENSE").read_text(encoding="utf-8"),
     }  # fmt: skip
@@ -151,7 +155,9 @@ def licences(runtime: Path) -> dict[str, str]:
     ]:
         notices[name] = licence_of(name)
     for name, files in collect(runtime).items():
-        own = [c.decode() for f, c in files.items() if re.search(r"dist-info/.*LICEN[^/]*$", f)]
-        with suppress(metadata.PackageNotFoundError):  # some of Pyodide's wheels leave theirs out
-            notices.setdefault(name, "\n\n".join(own) or licence_of(name))
+        own = [c.decode() for f, c in files.items() if re.search(r"(LICEN|COPYING)[^/]*$", f)]
+        # Pyodide's wheels leave out the notices of the libraries that are compiled into them.
+        own += [licence_of(name)] if name in ("scipy", "matplotlib", "pillow") else []
+        if own:
+            notices.setdefault(name, "\n\n".join(own))
     return notices

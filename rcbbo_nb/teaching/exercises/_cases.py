@@ -443,6 +443,9 @@ exercise(
             lambda rho, d: d / (2 * rho) ** 2,
         "The mean miss is 1 / (2 * density), as offers come on both sides.":
             lambda rho, d: 2 * d / rho**2,
+        "Mind the brackets: 1 / 2 * density is half the density, not 1 / (2 * density).":
+            lambda rho, d: d * rho**2 / 2,
+        "The mean a is the mean miss, 1 / (2 * density).": lambda rho, d: 2 * d * rho**2,
         "The sphere adds the squares of the misses.": lambda rho, d: d / (2 * rho),
     },
 )

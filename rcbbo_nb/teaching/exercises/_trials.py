@@ -225,10 +225,9 @@ def _predicted_errors(answer: Answer, rng: np.random.Generator) -> None:
             seen.append(x.copy())
             return real(x)
 
-        errors = array_of(
-            try_out(answer, replace(real, formula=recorded), density, runs, rng), (runs,)
-        )
-        points = np.vstack(seen)
+        returned = try_out(answer, replace(real, formula=recorded), density, runs, rng)
+        require(len(seen) > 1, "Pass the points to f, which turns each row into one value.")
+        errors, points = array_of(returned, (runs,)), np.vstack(seen)
         return errors, points[(points != real.x_optimum).any(axis=1)]  # f.optimum evaluates too
 
     for density in (4.0, 30.0):

@@ -11,7 +11,7 @@ from ...algorithms.mutation import cauchy_steps, gaussian_steps
 from .._drawing import log_axis_with_zero
 from ..panel import Panel, ladder, seed_slider, slider
 from ..picture import picture
-from ..style import GREY, INK, PALE, RED, colour, count_axis, line, log_scale
+from ..style import GREY, INK, PALE, RED, colour, line, log_scale
 from ._steps import draw_samples
 
 _LOOKS = (line("RCBBO-G", "Gaussian"), line("RCBBO-C", "Cauchy"))
@@ -33,24 +33,29 @@ def densities(figure: Figure) -> str:
 
 
 def mean_panel() -> Panel:
-    count = np.arange(1, 5001)
-
-    def draw(ax: Axes, scale: float, seed: int) -> str:
-        rng = np.random.default_rng(seed)
-        steps = [sampler(rng, (4, len(count))) for sampler in (gaussian_steps, cauchy_steps)]
-        means = scale * np.cumsum(steps, axis=2) / count
+    def draw(ax: Axes, scale: float, seed: int, last: int) -> str:
+        rng, count = np.random.default_rng(seed), np.arange(1, last + 1)
+        steps = np.array([sampler(rng, (4, 5000)) for sampler in (gaussian_steps, cauchy_steps)])
+        means = scale * np.cumsum(steps[..., :last], axis=2) / count
+        drawn = np.unique(np.geomspace(1, last, 500).round().astype(int)) - 1
         marks = [10**power for power in range(int(np.log10(max(np.abs(means).max(), 10))) + 2)]
         height = log_axis_with_zero(ax, sorted([0, *marks, *np.negative(marks)]))
         for series, look in zip(means, _LOOKS, strict=True):
-            ax.plot(count[::5], height(series.T[::5]), color=look["color"], linewidth=1.2)
-            ax.plot([], [], color=look["color"], label=f"four {look['label']} series")
-        ax.set(ylabel="mean of the steps so far")
-        count_axis(ax, "steps")
+            first, *_ = ax.plot(
+                count[drawn], height(series.T[drawn]), **look | {"label": ""}, lw=1.2
+            )
+            first.set_label(f"four {look['label']} series")
+        ax.set(xlabel="steps", ylabel="mean of the steps so far", xlim=(1, 5000))
+        log_scale(ax, "x")
         ax.legend(loc="upper right", ncols=2)
         ends = [", ".join(f"{mean:.2f}" for mean in series[:, -1]) for series in means]
-        return f"Means of 5,000 steps. Gaussian: {ends[0]}. Cauchy: {ends[1]}."
+        return f"Means of {last:,} steps. Gaussian: {ends[0]}. Cauchy: {ends[1]}."
 
-    controls = {"scale": slider("scale", 0.25, 3, 1, 0.25), "seed": seed_slider()}
+    controls = {
+        "last": ladder("steps", [3, 10, 30, 100, 300, 1000, 5000], 3),
+        "scale": slider("scale", 0.25, 3, 1, 0.25),
+        "seed": seed_slider(),
+    }
     return Panel(draw, controls, columns=(1,))
 
 
@@ -60,7 +65,7 @@ def _two_basins(x: np.ndarray) -> np.ndarray:
 
 
 def basin_panel() -> Panel:
-    x, widths = np.linspace(-0.75, 1.75, 200), np.linspace(1, 20, 100)
+    x, start = np.linspace(-0.75, 1.75, 200), 4
     lower = [brentq(lambda x: _two_basins(x) + 1, *ends) for ends in [(0.5, 1), (1, 1.5)]]
 
     def draw(left: Axes, right: Axes, width: float, scale: float) -> str:
@@ -73,12 +78,15 @@ def basin_panel() -> Panel:
         kinds = zip((norm, cauchy), (gaussian_steps, cauchy_steps), _LOOKS, strict=True)
         for row, (law, sampler, look) in enumerate(kinds):
             steps = np.clip(scale * sampler(rng, 200) / width, x[0] + 0.01, x[-1] - 0.01)
-            left.plot(steps, np.full(200, -1.8 - 0.45 * row), "|", color=look["color"], ms=11)
-            near, far = law.sf(np.outer(lower, [*widths, width]) / scale)
-            right.plot(widths, np.maximum(near - far, 1e-8)[:-1], **look)
+            left.plot(steps, np.full(200, -1.8 - 0.5 * row), "|", color=look["color"], ms=9)
+            left.text(x[0] + 0.05, -1.62 - 0.5 * row, look["label"], size=8.5)
+            widths = np.linspace(start, width, 60)  # only as far as the slider has gone
+            near, far = law.sf(np.outer(lower, widths) / scale)
+            right.plot(
+                widths, np.maximum(near - far, 1e-8), **look, marker="o^"[row], markevery=[-1]
+            )
             chances.append(f"{look['label']} {near[-1] - far[-1]:.2g}")
-        right.axvline(width, color=GREY, linewidth=1)
-        right.set(title="chance of landing in the shade", xlabel="basin width")
+        right.set(title="chance of landing in the shade", xlabel="basin width", xlim=(0, 21))
         log_scale(right)
         right.set_yticks([1e-8, 1e-6, 1e-4, 0.01, 1], ["≤ 10⁻⁸", "10⁻⁶", "10⁻⁴", "0.01", "1"])
         right.set_ylim(5e-9, 8)
@@ -86,7 +94,7 @@ def basin_panel() -> Panel:
         return f"Chance that one step lands lower, in the next basin: {', '.join(chances)}."
 
     controls = {
-        "width": slider("basin width", 1, 20, 4, 1.0),
+        "width": slider("basin width", 1, 20, start, 1.0),
         "scale": ladder("scale", [0.1, 0.3, 1, 3, 10], 1),
     }
     return Panel(draw, controls)

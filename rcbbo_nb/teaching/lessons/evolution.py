@@ -35,8 +35,10 @@ def tournament_panel() -> Panel:
         else:
             summary = f"{size} individuals, ranked by cost. Press forward."
         left.vlines(ranks, 0, wins / q * (ranks <= step), color=list(colours), linewidth=15)
+        marked = survivors if step > size else ranks[step - 1 : step] - 1
+        left.plot(marked + 1, np.full(len(marked), 1.07), "v", color=INK)
         left.set(title="one tournament", xlabel="rank (1 is best)", ylabel="share of bouts won")
-        left.set(xlim=(0.3, size + 0.7), ylim=(0, 1.03), xticks=ranks)
+        left.set(xlim=(0.3, size + 0.7), ylim=(0, 1.12), xticks=ranks)
         draws = rng.integers(size, size=(400, q, size))
         many = [tournament(costs, drawn, rng.random(size)) for drawn in draws]
         shares = np.bincount(np.ravel(many), minlength=size) / len(many)
@@ -82,8 +84,7 @@ def floor_panel() -> Panel:
         frames = film(f, resolve("CEP", pop_size=50, step_floor=floor), 700, seed)
         summary = _draw_adaptation(left, right, frames)
         if floor:
-            left.axhline(f.dimension * floor**2, color=RED, linewidth=1, label="D × floor²")
-            left.legend(loc="upper right")
+            left.axhline(f.dimension * floor**2, color=RED, linewidth=1)
             right.axhline(floor, color=RED, linewidth=1)
         left.set_ylim(1e-10, 1e5)
         right.set_ylim(1e-8, 1e4)

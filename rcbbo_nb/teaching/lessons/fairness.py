@@ -12,7 +12,7 @@ from ...benchmarks import benchmark
 from ...experiments.statistics import paired_p
 from ..panel import Panel, slider
 from ..picture import picture
-from ..style import GREY, INK, PINK, dots, log_scale, strip
+from ..style import INK, PINK, dots, log_scale, strip
 
 Errors = dict[tuple[str, str], np.ndarray]
 
@@ -39,8 +39,8 @@ def runs_panel(errors: Errors, function: str, names: tuple[str, str]) -> Panel:
         left.set_xticks([0, 1], names)
         left.set(title="runs, mean and 95% interval", ylabel=f"error on {function}")
         left.set(xlim=(-0.4, 1.6), ylim=(0, 1.1 * max(first.max(), second.max())))
-        right.plot(sizes[1:], found[1:], color=INK)
-        right.axvline(runs, color=GREY, linewidth=1)
+        right.plot(sizes[1 : runs - 1], found[1 : runs - 1], "o-", color=INK, markevery=[-1])
+        right.set_xlim(0, sizes[-1] + 2)
         right.set(title="chance of detecting the gap", xlabel="runs", ylim=(0, 1.05))
         return (
             f"{runs} runs: means {first[:runs].mean():.3g} and {second[:runs].mean():.3g}, paired "

@@ -102,7 +102,9 @@ def landscapes(first: str, last: str) -> Picture:
             draw_optimum(ax, f.x_optimum, size=9)
             ax.set_title(f"{f.name} {f.title}", fontsize=9.5)
             ax.set_xlabel(view + (f", zoom {zoom}" if zoom > 1 else ""), size=9)
-        return f"Landscapes of {first} to {last}."
+        return (
+            f"Maps, lighter where lower, of {', '.join(f'{f.name} {f.title}' for f in functions)}."
+        )
 
     return draw()
 
@@ -138,7 +140,6 @@ def explorer_panel() -> Panel:
         return f"{f.title}: highest error {errors.max():.3g}; dips along the line: {dips}."
 
     function = menu("function", {f"{f.name} {f.title}": f for f in _between("f01", "F10")})
-    function.value = benchmark("f11")
     controls = {
         "f": function,
         "zoom": ladder("zoom", [1, 3, 10, 30, 100, 300], 1),

@@ -45,7 +45,7 @@ def family_panel() -> Panel:
         )
 
     controls = {
-        "alpha": slider("alpha", 0.5, 2, 0.8, 0.1),
+        "alpha": slider("alpha", 0.5, 2, 1, 0.1),
         "gamma": slider("gamma", 0.5, 3, 1, 0.25),
     }
     return Panel(draw, controls)

@@ -1,6 +1,7 @@
 """02: one migration decision by decision, and migration left to itself."""
 
 from functools import lru_cache
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
@@ -28,7 +29,7 @@ def _draw_table(
     shown = np.arange(n * d).reshape(n, d) < filled
     ax.imshow(np.where(shown[..., None], _COLOURS[owners], (0, 0, 0, 0.05)))
     for i, j in np.argwhere(shown):
-        ax.text(j, i, f"{values[i, j]}", ha="center", va="center")
+        ax.text(j, i, f"{values[i, j]} {_NAMES[owners[i, j]].lower()}", ha="center", va="center")
     if boxed:
         corner = (boxed[1] - 0.5, boxed[0] - 0.5)
         ax.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=3, clip_on=False, zorder=3))
@@ -87,7 +88,7 @@ def decision_panel() -> Panel:
             f"{_NAMES[source]}, whose {values[source, j]} is copied."
         )
 
-    step, size = stepper("decision", 5 * _VARIABLES, 10), slider("NP", 3, len(_NAMES), 5)
+    step, size = stepper("decision", 5 * _VARIABLES), slider("NP", 3, len(_NAMES), 5)
     widgets.dlink((size, "value"), (step, "max"), lambda n: n * _VARIABLES)
     return Panel(draw, {"step": step, "n": size, "seed": seed_slider()}, columns=(1, 1.3, 1))
 
@@ -103,31 +104,35 @@ def collapse_panel() -> Panel:
     def draw(grid: Axes, variety: Axes, error: Axes, generation: int, n: int, seed: int) -> str:
         history = run(n, seed)
         founders = (history[generation][:, None] == history[0]).argmax(axis=1)
-        extent = (0.5, f.dimension + 0.5, 1, 0)
-        grid.imshow(colormaps["viridis"](founders / (n - 1)), extent=extent)
-        grid.set(title="founder of each value", xlabel="variable")
+        grid.imshow(colormaps["viridis"](founders / (n - 1)), extent=(0.5, f.dimension + 0.5, 1, 0))
+        grid.imshow(colormaps["viridis"](np.linspace(0, 1, n)[:, None]), extent=(-1.3, -0.3, 1, 0))
+        grid.set(title="founder of each value", xlabel="variable", xlim=(-1.3, f.dimension + 0.5))
+        grid.set_xticks([-0.8, 2, 4, 6, 8], ["key", "2", "4", "6", "8"])
         grid.set_yticks([0.04, 0.96], ["best", "worst"])
         distinct = 1 + (np.diff(np.sort(history, axis=1), axis=1) != 0).sum(axis=1).mean(axis=1)
-        variety.plot(distinct, color=INK)
+        so_far: Any = dict(color=INK, marker="o", markevery=[-1])
+        variety.plot(distinct[: generation + 1], **so_far)
         variety.set(title="different values", ylabel="per variable", ylim=(0.8, 120))
         log_scale(variety)
         best = (history**2).sum(axis=2).min(axis=1)
         limit = (history[0, :-1] ** 2).min(axis=0).sum()  # the worst founder never gives
-        error.plot(best, color=INK)
-        error.axhline(limit, color=RED, linestyle="--", label="best possible mix")
+        error.plot(best[: generation + 1], **so_far)
         error.set(title="best cost", ylim=(0.1, 5e4))
         log_scale(error)
-        error.legend(loc="lower center", handlelength=1)
         for ax in (variety, error):
-            ax.axvline(generation, color=GREY, linewidth=1)
-            ax.set_xlabel("generation")
-        return (
+            ax.set(xlabel="generation", xlim=(-2, last + 2))
+        summary = (
             f"Generation {generation}: {distinct[generation]:.1f} different values per variable, "
-            f"best cost {best[generation]:.0f}. The best possible mix costs {limit:.0f}."
+            f"best cost {best[generation]:.0f}."
         )
+        if generation < last // 2:  # the limit would give the answer away
+            return summary
+        error.axhline(limit, color=RED, linestyle="--", label="best possible mix")
+        error.legend(loc="lower center", handlelength=1)
+        return f"{summary} The best possible mix costs {limit:.0f}."
 
     controls = {
-        "generation": stepper("generation", last, 4, interval=100),
+        "generation": stepper("generation", last, 1, interval=100),
         "n": slider("NP", 10, 100, 20, 10),
         "seed": seed_slider(),
     }

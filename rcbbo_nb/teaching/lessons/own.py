@@ -35,7 +35,7 @@ def fit(
     for (name, parameters), look in zip(fits.items(), cycle(looks)):
         residuals = y - model(parameters, x)
         curves.plot(fine, model(parameters, fine), **look | {"label": name})
-        misses.plot(x, residuals, "o", color=look["color"])
+        misses.plot(x, residuals, "ox+"[len(sums) % 3], color=look["color"], label=name)
         sums.append(f"{name} {np.sum(residuals**2):.3g}")
     curves.plot(x, y, "o", color=INK, label="measured")
     misses.axhline(0, color=GREY, linewidth=1)
@@ -43,6 +43,7 @@ def fit(
     curves.set(xlabel=xlabel, ylabel=ylabel, ylim=(y.min() - margin, y.max() + margin))
     misses.set(xlabel=xlabel, ylabel="measured − fitted")
     curves.legend()
+    misses.legend()
     return f"Sum of squares: {', '.join(sums)}."
 
 
@@ -121,7 +122,7 @@ def scale_panel() -> Panel:
         return f"Final error: {', '.join(finals)}."
 
     controls = {
-        "width": ladder("box width", [0.001, 0.1, 10, 200, 1e4, 1e6], 0.001),
+        "width": ladder("box width", [0.001, 0.1, 10, 200, 1e4, 1e6], 200),
         "share": ladder("step/width", [1e-5, 1e-4, 0.001, 0.005, 0.02, 0.1, 1], 0.005),
     }
     return Panel(draw, controls, columns=(1,))

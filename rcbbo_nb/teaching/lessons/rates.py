@@ -64,15 +64,15 @@ def chain_panel() -> Panel:
         now = binom.pmf(k, n, _chance_full(start / n, top_in, top_out, time / n))
         edges, heights = np.arange(n + 2) - 0.5, np.append(now, 0)
         ax.fill_between(edges, heights, step="post", color=SKY, label=f"at time {time:g}")
-        ax.plot(k, settled, "o", color=INK, ms=5, label="in the long run")
+        if time >= 50:  # any sooner, it would give the answer away
+            ax.plot(k, settled, "o", color=INK, ms=5, label="in the long run")
         ax.set(xlabel="species count k", ylabel="probability", xticks=k[::2])
         ax.set(xlim=(-0.7, n + 0.7), ylim=(0, 0.5 if now.max() < 0.45 else 1.15))
         ax.legend(loc="upper center", ncols=2)
-        gap = np.abs(now - settled).sum() / 2
-        return f"Mean count {now @ k:.2f}; {gap:.1%} of the probability has still to move."
+        return f"At time {time:g}, the island holds {now @ k:.2f} species on average."
 
     controls = {
-        "time": ladder("time", [0, 1, 2, 5, 10, 20, 30, 50, 100, 500], 5),
+        "time": ladder("time", [0, 1, 2, 5, 10, 20, 30, 50, 100, 500], 1),
         "top_in": slider("I", 0.1, 1, 1, 0.1),
         "top_out": slider("E", 0.1, 1, 1, 0.1),
         "start": menu("start", {"empty island": 0, "full island": n}),

@@ -34,7 +34,7 @@ def curves_panel() -> Panel:
         )
 
     controls = {
-        "bend": slider("bend", 0, 1, 0.5, 0.05),
+        "bend": slider("bend", 0, 1, 0, 0.05),
         "curve": menu("curve", ["sinusoidal", "quadratic"]),
     }
     return Panel(draw, controls, columns=(1, 1, 1))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
@@ -48,16 +47,17 @@ def phase_panel() -> Panel:
         if name == "restore elites":
             changed = np.arange(n) >= n - 2
         else:
-            moves = np.stack([before[changed], points[changed]], axis=1)
-            left.add_collection(LineCollection(list(moves), color=INK, linewidth=1), autolim=False)
+            for start, end in zip(before[changed], points[changed], strict=True):
+                look: Any = dict(arrowstyle="-|>", color=INK, shrinkA=0, shrinkB=3, lw=1)
+                left.annotate("", end, start, arrowprops=look)
         draw_population(left, points[~changed], BLUE)
-        draw_population(left, points[changed], RED)
+        left.plot(*points[changed].T, "D", color=RED, ms=5.5, mec="white", mew=0.6)
         left.set_title(f"{phase}: {name}")
         values, rows = f(points), np.arange(1, n + 1)
         on_record = old.costs if phase < 4 else replace_worst(costs, old.costs, 2 * (phase > 4))
         right.vlines(rows, 0, on_record, color=PALE, linewidth=16, label="cost on record")
         right.plot(rows, values, "o", color=BLUE, label="true cost")
-        right.plot(rows[changed], values[changed], "o", color=RED, label="just changed")
+        right.plot(rows[changed], values[changed], "D", color=RED, label="just changed")
         right.set(xlabel="row", ylabel="cost", xlim=(0.3, n + 0.7), ylim=(-2, 85), xticks=rows)
         right.legend(loc="lower center", bbox_to_anchor=(0.5, 0.97), ncols=3, columnspacing=0.8,
                      handlelength=0.8)  # fmt: skip

@@ -237,7 +237,7 @@ def final_errors(figure: Figure, errors: _Cells) -> str:
         for place, (name, values) in enumerate(own.items()):
             strip(ax, place, np.maximum(values, _SOLVED), **dots("RCBBO-G") | {"color": GREY})
             ax.plot([place - 0.35, place + 0.35], [max(np.median(values), _SOLVED)] * 2, color=INK)
-            word = ["no clear gap", "worse", "better"][_side(values, baseline)]
+            word = ["tie", "worse", "better"][_side(values, baseline)]
             labels.append(f"{name}\n({word})" if place else name)
             said.append(f"{f}, {name}: {np.median(values):.2g}" + f" ({word})" * bool(place))
         ax.set_xticks(range(len(own)), labels, size=8)

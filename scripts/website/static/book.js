@@ -1,73 +1,48 @@
-// Bring each panel's controls to life. Its pictures were drawn beforehand, one for each state.
-function animate(panel) {
-  const { controls, states, summaries } = JSON.parse(panel.dataset.panel);
-  const [picture, summary, note] = ["img", ".rcbbo-summary", ".rcbbo-note"].map(
-    (part) => panel.querySelector(part));
-  const loaded = new Map();
-  let current = 0;
+const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-  // Not every combination was drawn. Of those with the wanted value, take the one that keeps
-  // most of the other controls; the earliest wins a tie, so the rest return to their start.
-  function nearest(control, place) {
-    let best, most = -1;
-    states.forEach((state, number) => {
-      const kept = state.filter((value, c) => value === states[current][c]).length;
-      if (state[control] === place && kept > most) [best, most] = [number, kept];
-    });
-    return best;
-  }
+// Bring a panel's controls to life. Every combination of their values was drawn beforehand.
+function animate(panel) {
+  const { controls, start, summaries, charts } = JSON.parse(panel.dataset.panel);
+  const [picture, summary] = ["img", ".rcbbo-summary"].map((part) => panel.querySelector(part));
+  const places = [...start], loaded = new Map();
+  // The pictures are numbered like an odometer, whose last wheel is the last control.
+  const numberOf = (state) => state.reduce((n, place, c) => n * controls[c].choices.length + place, 0);
 
   function load(number) {
-    if (!loaded.has(number)) {
-      loaded.set(number, Object.assign(new Image(), { src: `${panel.dataset.folder}/${number}.webp` }));
-    }
-    return loaded.get(number).src;
+    const src = `${panel.dataset.folder}/${number}.webp`;
+    if (!loaded.has(number)) loaded.set(number, make("img", { src }));
+    return src;
   }
 
-  const rows = controls.map(({ label, kind, choices, interval }, c) => {
-    const row = document.createElement("label");
-    const input = document.createElement(kind === "menu" ? "select" : "input");
-    const readout = document.createElement("output");
+  controls.forEach(({ label, kind, choices, interval }, c) => {
+    const row = make("label"), readout = make("output");
+    const input = make(kind === "menu" ? "select" : "input", { ariaLabel: label });
     if (kind === "menu") input.append(...choices.map((text, place) => new Option(text, place)));
     else Object.assign(input, { type: kind, min: 0, max: choices.length - 1 });
-    input.setAttribute("aria-label", label);
-    row.append(Object.assign(document.createElement("span"), { textContent: label }), input);
+    input[kind === "checkbox" ? "checked" : "value"] = places[c];
+    row.append(make("span", { textContent: label }), input);
     if (kind === "range") row.append(readout);
-    for (const hint of ["pointerenter", "focus"]) {  // fetch the track's pictures before the drag
-      input.addEventListener(hint, () => choices.forEach((_, place) => load(nearest(c, place))));
+    if (interval) row.append(playButton(input, interval));
+    const read = () => {
+      places[c] = Number(kind === "checkbox" ? input.checked : input.value);
+      if (kind === "range") input.ariaValueText = readout.textContent = choices[places[c]];
+    };
+    for (const hint of ["pointerenter", "focusin"]) {  // fetch the track's pictures before the drag
+      row.addEventListener(hint, () => choices.forEach((_, place) => load(numberOf(places.with(c, place)))));
     }
     input.addEventListener("input", () => {
-      show(nearest(c, Number(kind === "checkbox" ? input.checked : input.value)), c);
+      read();
+      const number = numberOf(places);
+      picture.src = load(number);
+      picture.alt = `${charts[number]}. ${(summary.textContent = summaries[number])}`;
     });
+    read();
     panel.querySelector(".rcbbo-controls").append(row);
-    if (interval) row.append(playButton(input, interval));
-    return { input, readout };
   });
-
-  function show(number, moved) {
-    const reset = controls.filter((_, c) => c !== moved && states[number][c] !== states[current][c]);
-    current = number;
-    const settings = rows.map(({ input, readout }, c) => {
-      const place = states[number][c], text = controls[c].choices[place];
-      if (input.type === "checkbox") input.checked = place === 1;
-      else input.value = place;
-      input.setAttribute("aria-valuetext", (readout.textContent = text));
-      return `${controls[c].label} = ${text}`;
-    });
-    picture.src = load(number);
-    picture.alt = `Chart for ${settings.join(", ")}. ${summaries[number]}`;
-    summary.textContent = summaries[number];
-    if (reset.length || moved !== note.moved) {
-      note.moved = moved;
-      note.textContent = reset.length ? `This page lacks that combination, so ${
-        reset.map((control) => control.label).join(" and ")} moved too. The notebook has them all.` : "";
-    }
-  }
-  show(0);
 }
 
 function playButton(input, interval) {
-  const button = Object.assign(document.createElement("button"), { textContent: "play" });
+  const button = make("button", { textContent: "play" });
   let timer = null;
   const move = (place) => { input.value = place; input.dispatchEvent(new Event("input")); };
   const stop = () => { clearInterval(timer); [timer, button.textContent] = [null, "play"]; };
@@ -80,12 +55,69 @@ function playButton(input, interval) {
   return button;
 }
 
+// A picture, with its controls if it has any, can fill the window: for a phone, or a projector.
+function addTools(picture) {
+  let frame = picture.closest(".rcbbo-panel");
+  if (!frame) {
+    picture.replaceWith((frame = make("span")));
+    frame.append(picture);
+  }
+  const tools = make("span", { className: "rcbbo-tools" }), view = make("span", { className: "rcbbo-view" });
+  const button = make("button", { textContent: "enlarge" });
+  const toggle = () => {
+    const isLarge = frame.classList.toggle("rcbbo-large");
+    [button.textContent, view.tabIndex] = isLarge ? ["close", 0] : ["enlarge", -1];
+    button.focus({ preventScroll: true });
+  };
+  frame.classList.add("rcbbo-frame");
+  button.addEventListener("click", toggle);
+  picture.addEventListener("click", toggle);
+  frame.addEventListener("keydown", ({ key }) => key === "Escape" && frame.matches(".rcbbo-large") && toggle());
+  picture.replaceWith(view);
+  view.append(picture);
+  view.after(tools);
+  tools.append(...(picture.src.endsWith(".gif") ? [pauseButton(picture)] : []), button);
+}
+
+function pauseButton(film) {
+  const button = make("button", { textContent: "pause" }), moving = film.src;
+  button.addEventListener("click", () => {
+    if (film.src !== moving) return ([film.src, button.textContent] = [moving, "pause"]);
+    const still = make("canvas", { width: film.naturalWidth, height: film.naturalHeight });
+    still.getContext("2d").drawImage(film, 0, 0);  // a canvas takes a film's first frame
+    [film.src, button.textContent] = [still.toDataURL(), "play"];
+  });
+  if (matchMedia("(prefers-reduced-motion)").matches) film.decode().then(() => button.click());
+  return button;
+}
+
 for (const cell of document.querySelectorAll(".cell_output td")) {  // keep 1.2E-03 on one line
   if (/\dE[-+]\d/.test(cell.textContent)) cell.style.whiteSpace = "nowrap";
 }
+for (const cell of document.querySelectorAll("article td")) {  // prose needs room, even on a phone
+  if (cell.textContent.trim().split(/\s+/).length > 4) cell.classList.add("rcbbo-prose");
+}
 document.querySelectorAll(".rcbbo-panel").forEach(animate);
+document.querySelectorAll("article img").forEach(addTools);
+for (const wide of document.querySelectorAll("article :is(pre, .table-wrapper, .math-wrapper, .cell_output, .output)")) {
+  new ResizeObserver(() => {  // what scrolls sideways must be within a keyboard's reach
+    if (wide.scrollWidth > wide.clientWidth) wide.tabIndex = 0;
+  }).observe(wide);
+}
+if (location.protocol === "file:") {
+  for (const link of document.querySelectorAll(".rcbbo-run a:first-child")) {
+    link.after(" (not from a file on your disk: it needs a web server)");
+  }
+}
+
+let folded = [];  // paper cannot be clicked, so a printed page has every explanation open
+addEventListener("beforeprint", () => {
+  folded = [...document.querySelectorAll("article details:not([open], .hide)")];
+  for (const details of folded) details.open = true;
+});
+addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)));
 addEventListener("load", () => {
   for (const late of document.querySelectorAll("script[data-later]")) {
-    document.head.append(Object.assign(document.createElement("script"), { src: late.dataset.later }));
+    document.head.append(make("script", { src: late.dataset.later }));
   }
 });
