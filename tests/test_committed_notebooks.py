@@ -110,3 +110,11 @@ def test_the_first_cell_says_how_to_install_the_package(path):
     first = next(cell.source for cell in read(path).cells if cell.cell_type == "code")
     bare = subprocess.run([sys.executable, "-I", "-S", "-c", first], capture_output=True, text=True)
     assert bare.returncode and "%pip install" in bare.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS[12:15], ids=lambda path: path.stem)
+def test_a_notebook_of_results_opens_with_them_and_folds_its_assertions(path):
+    _, *cells = read(path).cells
+    shown = [c for c in cells if not c.metadata.get("jupyter", {}).get("source_hidden")]
+    assert re.search(r"paper_form|figure1", shown[0].source)
+    assert not [cell for cell in shown if re.match(r"(if .*:\n +)?assert ", cell.source)]

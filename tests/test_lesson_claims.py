@@ -204,3 +204,40 @@ def test_07_the_share_of_runs_that_reach_the_deepest_well():
     runs = run_study("table2", reading="authors").frame
     shares = (runs["error"] < 0.5).groupby(runs["function"]).mean()
     assert shares[["f14", "f21", "f23"]].tolist() == [1, 0.3, 0.68] and 0.3 < shares["f22"] < 0.68
+
+
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [
+        ("rates.chain_panel", 0),
+        ("migration.collapse_panel", 2),
+        ("cauchy.mean_panel", 3),
+        ("cauchy.basin_panel", 1),
+        ("fairness.runs_panel", 3),
+    ],
+)
+def test_a_curve_is_drawn_only_as_far_as_its_slider_has_gone(name, most):
+    ax = PANELS[name]()._canvas._axes[-1]
+    assert max((len(set(line.get_xdata())) for line in ax.lines), default=0) == most
+
+
+def test_01_the_dip_grows_as_the_root_of_np_and_follows_i_and_e():
+    shown = reader("rates.mutation_panel")
+    assert (shown()[0], shown(n=200)[0]) == (11, 17)
+    for rate, side in [("top_in", 1), ("top_out", -1)]:
+        shown(**{rate: 0.5})
+        assert np.sign(shown.axes[1].plot.call_args.args[1].argmin() - 50) == side
+
+
+def test_03_a_smaller_step_improves_more_often_and_gains_no_more():
+    shown, peaks = reader("gaussian.improvement_panel"), []
+    for sigma in (1, 0.01):
+        shown(sigma=sigma)
+        peaks.append(shown.axes[1].plot.call_args.args[1].max())
+    assert shown(sigma=0.01)[1] > shown()[1] and peaks[0] == pytest.approx(peaks[1], rel=0.01)
+    assert reader("gaussian.density_panel")(sigma=2, samples=30_000)[2] == pytest.approx(38, abs=1)
+
+
+def test_08_twenty_runs_detect_the_gap_nine_times_in_ten():
+    shown = reader("fairness.runs_panel")
+    assert shown(runs=15)[-1] < 90 < shown(runs=20)[-1]

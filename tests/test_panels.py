@@ -21,7 +21,7 @@ def ends(control):
         return [False, True]
     if isinstance(control, widgets.IntSlider | widgets.FloatSlider):
         return [control.min, control.max]
-    return [control._options_values[0], control._options_values[-1]]
+    return [o[1] if isinstance(o, tuple) else o for o in (control.options[0], control.options[-1])]
 
 
 @pytest.mark.filterwarnings("error", "ignore:The `ipykernel.comm.Comm`")  # ipywidgets 7 uses it
@@ -31,6 +31,8 @@ def test_every_control_works_at_both_ends_and_leaves_no_trace(name):
     initial = {control: control.value for control in panel.controls.values()}
     first = bytes(panel.image.value), panel.summary
     for control in reversed(initial):
+        if control.description == "curve":  # unbent, all curves are the same line
+            panel.controls["bend"].value = 1
         assert getattr(control, "continuous_update", True)
         pictures = set()
         for value in ends(control):
@@ -120,7 +122,7 @@ def test_the_fit_picture_takes_any_data():
     [
         ("rates.mutation_panel", {"n": [4, 200], "m_max": [0, 0.001, 1]}),
         ("rates.chain_panel", {"time": [0, 5], "top_in": [0.1, 1]}),
-        ("cauchy.mean_panel", {"scale": [3], "seed": range(1, 21)}),
+        ("cauchy.mean_panel", {"last": [5000], "scale": [3], "seed": range(1, 21)}),
         ("cauchy.basin_panel", {"scale": [0.1, 10], "width": [1, 20]}),
         ("levy.family_panel", {"gamma": [0.5, 0.75, 1], "alpha": [0.5, 0.8, 2]}),
     ],

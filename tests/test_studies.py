@@ -320,3 +320,10 @@ def test_an_export_says_which_reading_and_settings_made_it(options, noted):
     run_study("table2", "f16", 2, budget_scale=0.1, progress=False, workers=1, **options).save()
     about = json.loads(Path("rcbbo-output", "table2.json").read_text())
     assert {name: about[name] for name in ("reading", "m_max") if name in about} == noted
+
+
+def test_table_3_has_in_bold_whatever_could_be_the_lowest():
+    rows = paper_tables.paper_form(run_study("table3")).rows
+    bold = {row[0].text: [entry.bold for entry in row[1:]] for row in rows}
+    assert bold["f01"] == [False, True, False, False] and bold["f03"] == [False, False, True, False]
+    assert bold["f06"] == [True, True, True, False] and bold["f16"] == [True] * 4

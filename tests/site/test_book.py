@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from notebook_files import LESSONS, NOTEBOOKS, PANEL_CALL, ROOT, printed, read
 from playwright.sync_api import expect
 from site_driver import visit
@@ -20,6 +21,16 @@ def guest():
         assert guest.outside == [] and [path for path, size in guest.served if not size] == []
 
 
+def serious_findings(page):
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    return [
+        (finding["id"], node["target"], node["failureSummary"])
+        for finding in found
+        if finding["impact"] in ("serious", "critical")
+        for node in finding["nodes"][:2]
+    ]
+
+
 def test_every_link_leads_somewhere():
     pages = [page for page in SITE.rglob("*.html") if "lite" not in page.relative_to(SITE).parts]
     assert len(pages) > 22
@@ -33,9 +44,15 @@ def test_a_page_fits_a_phone_with_its_formulas_set_and_its_answers_folded(guest,
     page, cells = guest.go(f"{path.stem}.html"), read(path).cells
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     assert page.locator("mjx-merror, details[open], article img:not([alt])").count() == 0
-    assert page.locator("article details").count() == sum("<details>" in c.source for c in cells)
-    assert not re.search(r"\$|```|find_spec", page.locator("article").inner_text())
+    assert page.locator("article details:not(.hide)").count() == sum(
+        "<details>" in c.source for c in cells
+    )
+    assert not re.search(
+        r"\$|```|find_spec|Run All|Keeps the text", page.locator("article").inner_text()
+    )
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert re.search(r"up to \d+ MB", page.locator(".rcbbo-run").inner_text())
+    assert serious_findings(page) == []
     assert page.locator(f'a[href="lite/lab/index.html?path={path.name}"]').count() == 1
 
 
@@ -50,25 +67,71 @@ def test_every_panel_starts_as_in_the_notebook_and_every_control_works(guest, pa
     assert [panel.locator(".rcbbo-summary").inner_text() for panel in panels] == stored
     for panel in panels:
         picture = panel.locator("img")
-        for control in panel.locator("input, select").all():
-            before = picture.get_attribute("src")
+        controls = panel.locator("input, select")
+        read_all = "all => all.map(input => [input.value, input.checked])"
+        for place, control in enumerate(controls.all()):
+            before, old = picture.get_attribute("src"), controls.evaluate_all(read_all)
             is_box = control.get_attribute("type") == "checkbox"
             control.press("Space" if is_box else "End" if control.input_value() == "0" else "Home")
             assert picture.get_attribute("src") != before
+            new = controls.evaluate_all(read_all)
+            assert [c for c in range(len(old)) if old[c] != new[c]] == [place]
             assert picture.evaluate("img => img.decode().then(() => img.naturalWidth)") == 820
 
 
 def test_the_first_page_has_the_playgrounds_whole_grid_by_key_and_touch(guest):
     panel, real = guest.go("index.html").locator(".rcbbo-panel"), playground()
-    assert panel.bounding_box()["y"] < 700
+    film = guest.page.locator('article img[src$=".gif"]')
+    assert film.bounding_box()["y"] < 500
+    assert any(film.screenshot() != film.screenshot() for _ in range(20))
+    panel.get_by_label("function", exact=True).select_option("f01 Sphere")
+    real.controls["function"].label = "f01 Sphere"
     panel.get_by_label("m_max", exact=True).press("ArrowRight")
     size = panel.get_by_label("NP", exact=True)
     size.tap(position={"x": size.bounding_box()["width"] - 2, "y": 15})
     real.controls["m_max"].value, real.controls["pop_size"].value = 0.01, 200
     expect(panel.locator(".rcbbo-summary")).to_have_text(real.summary)
     assert real.summary in panel.locator("img").get_attribute("alt")
-    panel.get_by_label("seed", exact=True).press("ArrowRight")
-    expect(panel.locator(".rcbbo-note")).to_contain_text("m_max and NP moved too")
+    guest.page.get_by_role("button", name="pause").tap()
+    assert film.count() == 0
+
+
+def test_a_picture_can_be_enlarged_with_its_controls_and_prose_has_room(guest):
+    page = guest.go(f"{NOTEBOOKS[6].stem}.html")
+    assert page.get_by_role("cell", name="Twins are moved apart").bounding_box()["width"] > 150
+    panel = page.locator(".rcbbo-panel").first
+    panel.get_by_role("button", name="enlarge").tap()
+    assert panel.locator("img").bounding_box()["width"] >= 820
+    expect(panel.get_by_label("phase", exact=True)).to_be_in_viewport()
+    page.keyboard.press("Escape")
+    assert panel.locator("img").bounding_box()["width"] < 375
+
+
+@pytest.mark.parametrize("name", ["index", "12_table2", "16_why_it_works", "docs/reference"])
+def test_the_light_theme_on_a_laptop_has_no_serious_finding(guest, name):
+    page = guest.page.context.browser.new_page()
+    page.goto(f"{guest.address}{name}.html")
+    assert serious_findings(page) == []
+    page.close()
+
+
+def test_on_paper_the_explanations_show_and_no_code_is_clipped(guest):
+    page = guest.go(f"{NOTEBOOKS[6].stem}.html")
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    text = page.locator("article").inner_text()
+    clipped = page.locator("article pre").evaluate_all(
+        "all => all.filter(pre => pre.scrollWidth > pre.clientWidth + 1).length"
+    )
+    floating = page.locator("body *:visible").evaluate_all(
+        "all => all.filter(box => getComputedStyle(box).position === 'fixed').length"
+    )
+    page.emulate_media(media="screen")
+    assert "The sort goes by the bars" in text and clipped == floating == 0
+
+
+def test_the_pictures_fit_their_allowance():
+    assert sum(file.stat().st_size for file in SITE.glob("_panels/*/*")) < 50e6
 
 
 def test_search(guest):
@@ -78,5 +141,5 @@ def test_search(guest):
 
 def test_play(guest):
     panel = guest.go(f"{NOTEBOOKS[2].stem}.html").locator(".rcbbo-panel").last
-    panel.get_by_role("button").tap()
+    panel.get_by_role("button", name="play").tap()
     expect(panel.locator(".rcbbo-summary")).to_contain_text("Generation 60:", timeout=30_000)

@@ -62,5 +62,33 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     assert "Targets reached in the end" in text and "Warning" not in text
 
 
+def test_going_from_lesson_to_lesson_keeps_two_pythons_and_all_work(guest):
+    lab = guest.lesson(NOTEBOOKS[1].name)
+    expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
+    lab.write(2, "# my unsaved work")
+    for following in NOTEBOOKS[2:5]:
+        lab.page.locator(".jp-NotebookPanel:visible p", has_text="Next:").get_by_role(
+            "link"
+        ).click()
+        lab.wait_for(following.name)
+    tabs = lab.page.locator("#jp-main-dock-panel .lm-TabBar-tab", has_text=".ipynb")
+    expect(tabs).to_have_count(2, timeout=60_000)
+    lab.page.wait_for_timeout(2000)
+    assert sum("pyodide-kernel" in worker.url for worker in lab.page.workers) <= 2
+    lab = guest.lesson(NOTEBOOKS[1].name)
+    expect(lab.page.locator(".jp-NotebookPanel:visible")).to_contain_text("my unsaved work")
+
+
+def test_a_phone_has_room_for_the_notebook_and_a_failure_to_load_is_said(guest):
+    page = guest.page.context.browser.new_page(viewport={"width": 390, "height": 700})
+    page.route("**/static/pyodide/**", lambda route: route.abort())
+    page.goto(f"{guest.address}lite/lab/index.html?path={NOTEBOOKS[0].name}")
+    expect(page.locator("#rcbbo-loading")).to_contain_text("could not be downloaded")
+    page.wait_for_function("document.querySelector('.jp-Notebook')?.clientWidth > 280")
+    page.goto((SITE / "lite" / "lab" / "index.html").as_uri())
+    expect(page.locator("#rcbbo-loading")).to_contain_text("cannot start from a file")
+    page.close()
+
+
 def test_every_notebook_gives_its_stored_outputs_under_pyodide():
     assert run_script(SITE / "lite" / "static" / "pyodide", "compare.py", ROOT / "notebooks") == 0
