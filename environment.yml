@@ -17,6 +17,7 @@ dependencies:
   - jupyterlab>=4.7
   - papermill>=2.7
   - pytest>=9
+  - pytest-xdist>=3.6
   - nbval>=0.11
   - hypothesis>=6.100
   - pip

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from website import book, lite, publishing, pyodide
+from building.website import book, lite, publishing, pyodide
 
 
 def main() -> None:

@@ -9,6 +9,11 @@ settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("CI"):
+        pytest.skip("slow; set CI=true to run it")
+
+
 @pytest.fixture(scope="session")
 def need():
     """Skip a test that lacks something optional; in CI, fail it instead."""

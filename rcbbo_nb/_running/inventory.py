@@ -9,7 +9,6 @@ import hashlib
 import pickle
 import random
 import sys
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType, SimpleNamespace
@@ -29,7 +28,7 @@ USE_RNG = (
 Inventory = dict[str, list[Any]]  # name -> a number or text as it is, and a digest of all else
 Parts = Iterator[tuple[str, Any]]
 _CONTAINERS = ("builtins", "collections", "functools", "types")  # modules whose objects hold others
-_NO_DATA = (type(threading.Lock()), type(threading.RLock()), type(vars(Mapping)["_abc_impl"]))
+_NO_DATA = ("_thread", "_abc")  # modules whose objects, such as locks, hold nothing to edit
 
 
 class Stocktaking:
@@ -119,7 +118,7 @@ class Stocktaking:
         elif self._is_users(type(value)) or (not inside and type(value).__module__ in _CONTAINERS):
             with suppress(Exception):
                 inside += value.__reduce_ex__(4)[:3]  # its class, its arguments and its state
-        if not inside and not isinstance(value, _NO_DATA):
+        if not inside and type(value).__module__ not in _NO_DATA:
             self.unreadable.add(name)
         yield from ((name, part) for part in inside)
 

@@ -38,6 +38,20 @@ def replace_chosen(
     return points, costs
 
 
-def ranking(costs: np.ndarray, tiebreak: np.ndarray | None) -> np.ndarray:
-    """The rows from best to worst. Equal costs keep their order, or go by `tiebreak`."""
-    return costs.argsort(kind="stable") if tiebreak is None else np.lexsort((tiebreak, costs))
+class Ranking:
+    """Sorts one run's populations, best first. Equal costs keep their order, or fall at random.
+
+    The authors' program ranks habitats without moving them in memory. We do sort the rows, so
+    where that matters, `places` remembers where each would be stored there.
+    """
+
+    def __init__(self, size: int, ties: str, spared: str, rng: np.random.Generator) -> None:
+        self._luck = rng.random if ties == "random" else None
+        self.places = np.arange(size) if spared == "first-stored" else None
+
+    def sort(self, points: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        tiebreak = self._luck(len(costs)) if self._luck else self.places
+        order = costs.argsort(kind="stable") if tiebreak is None else np.lexsort((tiebreak, costs))
+        if self.places is not None:
+            self.places = self.places[order]
+        return points.take(order, axis=0), costs[order]

@@ -21,6 +21,8 @@ from .rates import migration_rates, mutation_rates, species_counts
 from .selection import clear_duplicates, replace_worst
 
 Operator = Callable[[np.ndarray], np.ndarray]  # ranked population -> new population
+_Population = tuple[np.ndarray, np.ndarray]  # points and their costs
+_Elitism = Callable[[np.ndarray, np.ndarray, Generation], _Population]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,50 +150,49 @@ class BBO(Biogeography):
                 f"pop_size must be at least {self.elites + 1}, or elites smaller."
             )
 
-    def _restore_elites(
-        self, points: np.ndarray, costs: np.ndarray, old: Generation, rng: np.random.Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        if self.elite_replaces == "random":
-            chosen = rng.permutation(self.pop_size)[: self.elites].tolist()
-            return _variants.replace_chosen(points, costs, old, chosen)
-        return (
-            replace_worst(points, old.points, self.elites),
-            replace_worst(costs, old.costs, self.elites),
-        )
-
     def generations(
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
+        """The comments give the lines of Algorithm 3. Each reading supplies its own operators."""
         migrate, mutate = self._migration(box, rng), self._mutation(box, rng)
-        # The authors' program ranks habitats without moving them in memory. We do sort the rows,
-        # so `places` remembers where each would be stored there.
-        places = np.arange(self.pop_size) if self.spared_duplicate == "first-stored" else None
+        ranking = _variants.Ranking(self.pop_size, self.ties, self.spared_duplicate, rng)
+        restore_elites = self._elitism(ranking, rng)
+        clear_fresh = self._clearing("fresh", ranking, box, rng)
+        clear_stale = self._clearing("stale", ranking, box, rng)
 
-        def ranked(points: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            nonlocal places
-            tiebreak = rng.random(len(costs)) if self.ties == "random" else places
-            order = _variants.ranking(costs, tiebreak)
-            places = None if places is None else places[order]
-            return points.take(order, axis=0), costs[order]
-
-        points = box.sample(self.pop_size, rng)
-        costs = evaluate(points)
-        # Sorting the children is skipped unless a rule needs their worst, or the best of twins.
-        sorts_children = self.elite_replaces == "worst" or self.spared_duplicate == "best"
+        points = box.sample(self.pop_size, rng)  # 1
+        costs = evaluate(points)  # 2
         phases: dict[str, np.ndarray] = {}  # the population after each step, for lesson 6
-        while True:
-            parents = Generation(*ranked(points, costs), phases)
+        while True:  # 3-4; the caller stops when the budget is spent
+            parents = Generation(*ranking.sort(points, costs), phases)  # 5-7
             yield parents
 
-            migrated = migrate(parents.points)
-            points = mutated = mutate(migrated)
-            if self.duplicates == "fresh":
-                points = clear_duplicates(points, box, rng, places)
-            costs = evaluate(points)
-            if sorts_children:
-                points, costs = ranked(points, costs)
-            selected, costs = self._restore_elites(points, costs, parents, rng)
-            points = selected
-            if self.duplicates == "stale":
-                points = clear_duplicates(points, box, rng, places)
+            migrated = migrate(parents.points)  # 8
+            mutated = mutate(migrated)  # 9-10
+            children = clear_fresh(mutated)  # in neither reading; lesson 11 tries it
+            costs = evaluate(children)  # 11
+            selected, costs = restore_elites(children, costs, parents)  # not printed
+            points = clear_stale(selected)  # not printed
             phases = dict(migrated=migrated, mutated=mutated, selected=selected, cleared=points)
+
+    def _elitism(self, ranking: _variants.Ranking, rng: np.random.Generator) -> _Elitism:
+        # Sorting the children is skipped unless a rule needs their worst, or the best of twins.
+        sorts = self.elite_replaces == "worst" or self.spared_duplicate == "best"
+
+        def restore(points: np.ndarray, costs: np.ndarray, old: Generation) -> _Population:
+            if sorts:
+                points, costs = ranking.sort(points, costs)
+            if self.elite_replaces == "random":
+                chosen = rng.permutation(self.pop_size)[: self.elites].tolist()
+                return _variants.replace_chosen(points, costs, old, chosen)
+            n = self.elites
+            return replace_worst(points, old.points, n), replace_worst(costs, old.costs, n)
+
+        return restore
+
+    def _clearing(
+        self, when: str, ranking: _variants.Ranking, box: Box, rng: np.random.Generator
+    ) -> Operator:
+        if self.duplicates != when:
+            return lambda points: points
+        return lambda points: clear_duplicates(points, box, rng, ranking.places)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy import array
 
 from .. import plain
+from ._labels import label
 from .exercises._cases import (
     FROM_ONE,
     NOT_MIRRORED,
@@ -33,8 +34,6 @@ def chain_matrix(n: int, max_immigration: float = 1, max_emigration: float = 1) 
 
 def explanations(trials: Any) -> Table:
     """`explanation_trials`, as notebook 11 of version 0.1 shows them."""
-    from .paper_tables import label  # here, because that module imports this one
-
     rows = []
     for (name, seed, runs), cells in trials.groupby(["explanation", "seed", "runs"], sort=False):
         lines = [

@@ -120,7 +120,8 @@ class Panel:
 
     def _ipython_display_(self) -> None:
         # Programs that run a notebook, such as nbval and papermill, say that nobody can type.
-        if not getattr(getattr(get_ipython(), "kernel", None), "_allow_stdin", True):
+        request = getattr(get_ipython(), "parent_header", None) or {}
+        if not request.get("content", {}).get("allow_stdin", True):
             raise NotImplementedError  # IPython then uses _repr_mimebundle_
         bundle = self._repr_mimebundle_()
         bundle["image/png"] = picture = base64.b64encode(bundle["image/png"]).decode()

@@ -13,16 +13,12 @@ from ..experiments.comparison import QUOTED_ALGORITHMS, compare, marks_against_q
 from ..experiments.published import printed_as_value
 from ..experiments.study import Study, writable_folder
 from ..experiments.witnesses import against_figure, against_program, program_study
+from ._labels import LABELS
+from ._labels import label as label
 from ._version_0_1 import explanations as explanations
 from .tables import Entry, Table
 
 Row = dict[Any, Any]
-_LABELS = {"RCBBO-EP-SA": "RCBBO-EP-SA (fitted)", "MSEP": "MSEP (reconstructed)"}
-
-
-def label(algorithm: str) -> str:
-    """An algorithm's name, with the warning that must go wherever its results go."""
-    return _LABELS.get(algorithm, algorithm)
 
 
 def _by_function(study: Study) -> dict[str, dict[str, Row]]:
@@ -170,7 +166,7 @@ def export(study: Study, output_dir: str | os.PathLike[str] | None = None) -> li
     cells = compare(study)
     # On f08, the rounded mean lies below the minimum.
     cells["published_error"] = cells["published_error"].clip(lower=0)
-    notes = [_LABELS.get(name, "") for name in cells["algorithm"]]
+    notes = [LABELS.get(name, "") for name in cells["algorithm"]]
     agreement = cells.pop("agreement")
     frames = {"_comparison.csv": cells.assign(note=notes, source=study.label, agreement=agreement)}
     if study.name == "table2":

@@ -4,9 +4,9 @@ import re
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from driving.site_driver import visit
 from notebook_files import LESSONS, NOTEBOOKS, PANEL_CALL, ROOT, printed, read
 from playwright.sync_api import expect
-from site_driver import visit
 
 from rcbbo_nb.teaching import playground
 

@@ -6,9 +6,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-import website
+from building import website
+from building.website import publishing, pyodide, wheels
 from notebook_files import NOTEBOOKS, ROOT
-from website import publishing, pyodide, wheels
 
 
 def lay_out(folder, *names):

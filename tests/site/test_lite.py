@@ -1,10 +1,10 @@
 """Python in the browser, from site/lite. `make test-site` builds it first."""
 
 import pytest
+from building.website.pyodide import run_script
+from driving.site_driver import visit
 from notebook_files import NOTEBOOKS, PANEL_CALL, ROOT, read, tagged
 from playwright.sync_api import expect
-from site_driver import visit
-from website.pyodide import run_script
 
 SITE = ROOT / "site"
 

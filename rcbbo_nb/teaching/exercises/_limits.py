@@ -87,7 +87,8 @@ def few_prints(stderr_too: bool = True) -> Iterator[None]:
 
     The streams' `write` is replaced, and not the streams, because a logger keeps its own.
     """
-    show, real_print, room = sys.stdout.write, print, float(_PRINTED_LINES)
+    show = sys.stdout.write if sys.stdout else len  # a program may have no console
+    real_print, room = print, float(_PRINTED_LINES)
 
     def write(text: str) -> int:
         nonlocal room
@@ -103,7 +104,7 @@ def few_prints(stderr_too: bool = True) -> Iterator[None]:
             real_print(*values, file=file, **options)
 
     with ExitStack() as undo:
-        for stream in [sys.stdout, sys.stderr][: 1 + stderr_too]:
+        for stream in filter(None, [sys.stdout, sys.stderr][: 1 + stderr_too]):
             undo.callback(_replace(stream, "write", write))
         undo.callback(_replace(builtins, "print", lazy_print))
         yield

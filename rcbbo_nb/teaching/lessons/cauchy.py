@@ -1,5 +1,7 @@
 """04: heavy tails, leaving a basin, and reflection."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -41,10 +43,9 @@ def mean_panel() -> Panel:
         marks = [10**power for power in range(int(np.log10(max(np.abs(means).max(), 10))) + 2)]
         height = log_axis_with_zero(ax, sorted([0, *marks, *np.negative(marks)]))
         for series, look in zip(means, _LOOKS, strict=True):
-            first, *_ = ax.plot(
-                count[drawn], height(series.T[drawn]), **look | {"label": ""}, lw=1.2
-            )
-            first.set_label(f"four {look['label']} series")
+            style: Any = dict(color=look["color"], linestyle=look["linestyle"], linewidth=1.2)
+            lines = ax.plot(count[drawn], height(series.T[drawn]), **style)
+            lines[0].set_label(f"four {look['label']} series")
         ax.set(xlabel="steps", ylabel="mean of the steps so far", xlim=(1, 5000))
         log_scale(ax, "x")
         ax.legend(loc="upper right", ncols=2)

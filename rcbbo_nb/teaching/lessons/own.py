@@ -30,7 +30,8 @@ def fit(
     x, y = np.asarray(concentration, dtype=float), np.asarray(rate, dtype=float)
     if x.ndim != 1 or x.shape != y.shape or not np.isfinite([x, y]).all():
         raise ValueError("The data must be two equally long rows of numbers; drop missing ones.")
-    fine, sums = np.linspace(x.min(), x.max(), 600), []
+    fine = np.linspace(x.min(), x.max(), 600)
+    sums: list[str] = []
     looks = [line("RCBBO-G"), {"color": PINK, "linestyle": "--"}, {"color": RED, "linestyle": ":"}]
     for (name, parameters), look in zip(fits.items(), cycle(looks)):
         residuals = y - model(parameters, x)

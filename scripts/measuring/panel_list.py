@@ -9,8 +9,8 @@ from typing import Any
 
 from ipywidgets import interactive
 from matplotlib import pyplot
-from recheck_comparisons import from_lesson
 
+from measuring.recheck_comparisons import from_lesson
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.teaching import lessons, playground
 from rcbbo_nb.teaching._canvas import lay_out

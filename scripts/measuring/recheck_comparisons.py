@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 import numpy as np
 import pandas as pd
-from refresh_notebooks import NOTEBOOKS
+from building.refresh_notebooks import NOTEBOOKS
 from scipy import stats
 
 from rcbbo_nb import BENCHMARKS, benchmark, plain, race, repeat

@@ -8,7 +8,7 @@ from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
-from panel_list import PANELS
+from measuring.panel_list import PANELS
 from scipy.linalg import expm
 
 from rcbbo_nb import benchmark, minimize

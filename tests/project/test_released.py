@@ -65,7 +65,7 @@ def test_every_released_name_and_parameter_is_still_there(version, releases):
 NOTEBOOKS = [(version, n) for version in RELEASES for n in range(15 if version == "0.1.0" else 16)]
 
 
-@pytest.mark.skipif(not os.environ.get("CI"), reason="takes minutes; set CI=true")
+@pytest.mark.slow
 @pytest.mark.parametrize(("version", "number"), NOTEBOOKS)
 def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, tmp_path):
     notebook = read(next(releases[version].glob(f"notebooks/{number:02}_*.ipynb")))
@@ -126,7 +126,7 @@ def test_resumed_runs_of_0_3_are_found_again_but_not_after_an_edit(releases):
         path = os.pathsep.join([str(package), "my-packages"])
         command = [sys.executable, "-B", "-c", RESUMED.replace(" 5", f" {size}")]
         said = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}, text=True)
-        assert re.findall(r"\[1 1 (\d)\]", said) == [str(size)] * 4
+        assert re.findall(r"\[1 1 (\d)\]", said) == [str(size)] * 4 and "looked into" not in said
         return "".join(re.findall(r"Reused (\d)", said)), said.count("could not see all")
 
     Path("my-packages").mkdir()

@@ -6,8 +6,8 @@ import sys
 
 import nbformat
 import pytest
+from building.refresh_notebooks import edition
 from notebook_files import LESSONS, NOTEBOOKS, PANEL_CALL, ROOT, printed, read, tagged
-from refresh_notebooks import edition
 
 from rcbbo_nb import plain
 from rcbbo_nb._jupyter import EDITION

@@ -5,8 +5,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from site_driver import visit
-from website import NOTEBOOKS, ROOT, lite, pyodide
+from building.website import NOTEBOOKS, ROOT, lite, pyodide
+from driving.site_driver import visit
 
 SITE = ROOT / "site"
 # Count the frames in which a new picture is on the screen.

@@ -4,9 +4,9 @@
 """
 
 import importlib
-import importlib._bootstrap_external as bytecode
 import importlib.util
 import json
+import marshal
 import re
 import sys
 import zipfile
@@ -52,6 +52,6 @@ with zipfile.ZipFile("/1/compiled.zip", "w") as compiled:
         if file.endswith(".py") and hasattr(loader, "get_data") and file not in compiled.namelist():
             text = loader.get_data(path := sys.modules[name].__file__)  # type: ignore[union-attr]
             code = compile(text, str(path), "exec", dont_inherit=True)
-            # Unchecked, because unpacking gives the sources new dates.
-            content = bytecode._code_to_hash_pyc(code, importlib.util.source_hash(text), False)  # type: ignore[attr-defined]
-            compiled.writestr(file, content)
+            # PEP 552's header for an unchecked file, because unpacking gives the sources new dates.
+            header = importlib.util.MAGIC_NUMBER + b"\1\0\0\0" + importlib.util.source_hash(text)
+            compiled.writestr(file, header + marshal.dumps(code))

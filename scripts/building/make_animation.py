@@ -6,10 +6,10 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from lab_driver import jupyterlab
+from driving.lab_driver import jupyterlab
 from PIL import Image
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOK = "00_start_here.ipynb"
 MOVES = [("m_max", 1, 7), ("m_max", -1, 2), ("NP", 1, 10), ("NP", -1, 10), ("m_max", -1, 5)]
 

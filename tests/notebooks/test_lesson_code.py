@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from recheck_comparisons import from_lesson
+from measuring.recheck_comparisons import from_lesson
 
 from rcbbo_nb import minimize, repeat
 

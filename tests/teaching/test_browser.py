@@ -2,12 +2,13 @@ import shutil
 
 import nbformat
 import pytest
-from lab_driver import find_chromium, jupyterlab
+from driving.lab_driver import find_chromium, jupyterlab
 from nbconvert import MarkdownExporter
 from notebook_files import LESSONS, PANEL_CALL, read
 from playwright.sync_api import expect
 
-FIRST_CONTROLS = "NP decision sigma scale alpha phase zoom runs q weight migration bend"
+FIRST_CONTROLS = "NP decision sigma scale alpha phase zoom runs q weight migration bend peak"
+pytestmark = pytest.mark.slow
 STILL = ".jp-OutputArea img:not(.widget-image):visible"
 
 # Slow enough that a drag passes many values for each picture.

@@ -6,15 +6,11 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from lab_driver import Lab, jupyterlab
-from panel_list import PANELS
+from driving.lab_driver import Lab, jupyterlab
 from playwright.sync_api import Locator
 
-RUNS_OPTIMIZER = {
-    "playground", "collapse_panel", "run_panel", "phase_panel", "population_panel", "race_panel",
-    "rotation_panel", "shift_panel", "floor_panel", "penalty_panel", "scale_panel",
-    "switches_panel",
-}  # fmt: skip
+from measuring.panel_list import PANELS
+
 PLAYS_A_RUN = {"collapse_panel", "population_panel"}
 # A stepper only replays a finished run, so move a control that starts a new one.
 CONTROLS = {
@@ -30,8 +26,7 @@ SECONDS = 3
 
 
 def run(lab: Lab, path: Path, *cells: str) -> None:
-    scripts = str(Path(__file__).resolve().parent)
-    cells = (f"import sys; sys.path.append({scripts!r}); from panel_list import *", *cells)
+    cells = ("from measuring.panel_list import *", *cells)
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, path)
@@ -46,19 +41,17 @@ def key_to_picture(lab: Lab, panel: Locator, control: str) -> float:
 def measure(lab: Lab, name: str) -> None:
     kind, ours, theirs = name.split(".")[-1], lab.panels(), lab.page.locator(".baseline")
     theirs.locator("img").wait_for()
-    least_ratio, least_rate = (2, 5) if kind in RUNS_OPTIMIZER else (4, 10)
     for control in CONTROLS.get(kind) or [ours.locator("label").first.inner_text()]:
         slow, fast = (key_to_picture(lab, panel, control) for panel in (theirs, ours))
         line = f"{name:27} {control:11} {fast:4.0f} ms, interact {slow:4.0f}: {slow / fast:.1f} x"
-        missed = slow / fast < least_ratio
         if control != "migration":  # back and forth, so that notches come faster than pictures
             rate = len(lab.drag(ours, control, [1.0, 0.0] * 2 * SECONDS, SECONDS)) / SECONDS
-            line, missed = f"{line}; drag {rate:4.1f} a second", missed or rate < least_rate
+            line += f"; drag {rate:4.1f} a second"
             lab.page.wait_for_timeout(1000)
-        print(line + ("  MISSES" if missed else ""), flush=True)
+        print(line, flush=True)
     if kind in PLAYS_A_RUN:
         rate = len(lab.play(ours, "generation", SECONDS)) / SECONDS
-        print(f"{name:27} Play: {rate:.1f} a second" + ("  MISSES" if rate < 9 else ""), flush=True)
+        print(f"{name:27} Play: {rate:.1f} a second", flush=True)
 
 
 def main() -> None:

@@ -8,8 +8,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
-from lab_driver import PATIENCE_MS, Lab, find_chromium
 from playwright.sync_api import Page, sync_playwright
+
+from driving.lab_driver import PATIENCE_MS, Lab, find_chromium
 
 SUBFOLDER = "/some/class/"
 

@@ -8,7 +8,7 @@ import sys
 from itertools import product
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 PYTHONS, PLATFORMS = ["3.11", "3.15"], ["windows", "macos", "linux"]
 PINNED = ["--constraints", str(ROOT / "constraints.txt")]
 COMMANDS = {

@@ -6,7 +6,7 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 import pytest
-from panel_list import PANELS
+from measuring.panel_list import PANELS
 from PIL import Image
 from scipy import stats
 

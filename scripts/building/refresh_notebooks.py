@@ -5,12 +5,12 @@ import hashlib
 from pathlib import Path
 
 import nbformat
-from draw_diagrams import attach_diagrams
 from nbclient import NotebookClient
 
+from building.draw_diagrams import attach_diagrams
 from rcbbo_nb._jupyter import EDITION, drop_widget_views
 
-NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
+NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 
 
 def edition(notebook: nbformat.NotebookNode) -> str:

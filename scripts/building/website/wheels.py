@@ -101,8 +101,8 @@ def assemble(folder: Path, scratch: Path, runtime: Path, quick: bool = True) -> 
     if not quick:
         return list(packages)
     (lessons := scratch / "lessons").mkdir()
-    for path in NOTEBOOKS:
-        shutil.copy(path, lessons)
+    for notebook in NOTEBOOKS:
+        shutil.copy(notebook, lessons)
     if run_script(scratch, "survey.py", lessons, scratch):
         sys.exit("Lesson 0 does not run under Pyodide; see above.")
     needed = set(json.loads((scratch / "needed.json").read_bytes()))

@@ -5,7 +5,7 @@ from importlib import metadata
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
+ROOT = HERE.parents[2]
 # By name, so that a stray copy or a checkpoint in a checkout stays out of the site.
 CHAPTERS = {
     "": "00_start_here",

@@ -61,7 +61,6 @@ def test_no_modules_import_each_other_in_a_circle():
     graph = defaultdict(set)
     for module, source, _ in imports():
         graph[module].add(source)
-    graph["rcbbo_nb.teaching._version_0_1"].remove("rcbbo_nb.teaching.paper_tables")  # for label()
     assert len(list(TopologicalSorter(graph).static_order())) > 80  # or it raises CycleError
 
 
@@ -88,6 +87,29 @@ def test_the_api_pages_examples_give_what_it_shows():
 def test_links_in_the_docs_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_core_needs_only_numpy_and_scipy():
+    script = """
+import sys
+class OnlyThese:
+    def find_spec(name, path=None, target=None):
+        top = name.partition(".")[0]
+        if top not in {"numpy", "scipy", "rcbbo_nb", *sys.stdlib_module_names} and top[0] != "_":
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, OnlyThese)
+from rcbbo_nb import ALGORITHMS, benchmark, minimize, plain
+f = benchmark("F10")
+print(*(minimize(f, f.bounds, name, max_nffes=300, rng=1).nfev for name in ALGORITHMS))
+from rcbbo_nb import repeat
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["300"] * 9 and "ModuleNotFoundError" in done.stderr
+
+
+def test_what_loads_at_its_first_use_is_still_found_in_every_way():
+    script = "import rcbbo_nb as r; r.experiments.runs.Runs; assert 'repeat' in dir(r)"
+    subprocess.run([sys.executable, "-c", f"{script}\nfrom rcbbo_nb import *"], check=True)
 
 
 def test_lesson_0_loads_neither_pandas_nor_scipy_stats():

@@ -8,7 +8,7 @@ from chances import assert_counts_fit, source_counts
 from scipy import stats
 
 from rcbbo_nb import ALGORITHMS, benchmark, minimize, repeat
-from rcbbo_nb.algorithms import _curves, selection
+from rcbbo_nb.algorithms import _curves, _variants, selection
 from rcbbo_nb.algorithms.base import Generation
 from rcbbo_nb.algorithms.box import as_box
 from rcbbo_nb.algorithms.names import resolve
@@ -84,8 +84,9 @@ def test_the_elite_replaces_a_random_habitat_unless_that_one_is_better():
     old = Generation(np.full((4, 1), -1.0), np.array([2.0, 7, 8, 9]), {})
     children, costs = np.arange(4.0)[:, None], np.array([1.0, 2, 3, 4])
     landed = np.zeros(5, int)
+    restore = method._elitism(_variants.Ranking(len(costs), "random", "first-stored", rng), rng)
     for _ in range(2000):
-        points, new_costs = method._restore_elites(children, costs, old, rng)
+        points, new_costs = restore(children, costs, old)
         [rows] = (points[:, 0] == -1).nonzero()
         assert new_costs.tolist() == [2 if i in rows else costs[i] for i in range(4)]
         landed[rows[0] if len(rows) else 4] += 1

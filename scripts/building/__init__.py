@@ -1,0 +1,1 @@
+"""What makes the shipped files: the notebooks' outputs, diagrams, data, and the site."""

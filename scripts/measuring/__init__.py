@@ -1,0 +1,1 @@
+"""What gives the figures in the docs: speeds, and the lessons' comparisons."""
