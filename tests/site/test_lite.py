@@ -44,7 +44,7 @@ def test_a_saved_part_reaches_lesson_6_and_an_endless_answer_is_stopped(guest):
     lab.save()
 
     lab, cells = guest.lesson(NOTEBOOKS[6].name), read(NOTEBOOKS[6]).cells
-    first, loop = (i for i, cell in enumerate(cells) if tagged(cell, "exercise"))
+    first, loop, _ = (i for i, cell in enumerate(cells) if tagged(cell, "exercise"))
     endless = "def clear_duplicates(x, *_):\n    while True:\n        x = x + 0\n"
     lab.write(first, f"{endless}check(clear_duplicates)")
     solve(lab, cells, loop)
@@ -62,7 +62,7 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     assert "Targets reached in the end" in text and "Warning" not in text
 
 
-def test_going_from_lesson_to_lesson_keeps_two_pythons_and_all_work(guest):
+def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
     lab = guest.lesson(NOTEBOOKS[1].name)
     expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
     lab.write(2, "# my unsaved work")
@@ -72,9 +72,9 @@ def test_going_from_lesson_to_lesson_keeps_two_pythons_and_all_work(guest):
         ).click()
         lab.wait_for(following.name)
     tabs = lab.page.locator("#jp-main-dock-panel .lm-TabBar-tab", has_text=".ipynb")
-    expect(tabs).to_have_count(2, timeout=60_000)
+    expect(tabs).to_have_count(1, timeout=60_000)
     lab.page.wait_for_timeout(2000)
-    assert sum("pyodide-kernel" in worker.url for worker in lab.page.workers) <= 2
+    assert sum("pyodide-kernel" in worker.url for worker in lab.page.workers) == 1
     lab = guest.lesson(NOTEBOOKS[1].name)
     expect(lab.page.locator(".jp-NotebookPanel:visible")).to_contain_text("my unsaved work")
 

@@ -95,7 +95,7 @@ def few_prints(stderr_too: bool = True) -> Iterator[None]:
         for line in text.splitlines(keepends=True):
             if room > 0:
                 room -= 1 if line.endswith("\n") else len(line) / 100  # as if wrapped
-                last = "(check calls your function many times, and hides the rest.)\n" * (room <= 0)
+                last = "(Your function runs many times, so this hides the rest.)\n" * (room <= 0)
                 show(line + last)
         return len(text)
 

@@ -115,6 +115,8 @@ def build(site: Path, source: Path, megabytes: int) -> None:
         sys.exit("Sphinx found faults in the pages; see above.")
     shutil.rmtree(site.parent / "jupyter_execute", ignore_errors=True)
     _add_mathjax(site)
+    for page in site.rglob("*.html"):
+        _mend(page)
     shutil.copy(site / "index.html", site / f"{NOTEBOOKS[0].stem}.html")
 
 
@@ -128,8 +130,11 @@ def _add_mathjax(site: Path) -> None:
     notices = {"MathJax, under the Apache licence that follows": licence_text("Apache-2.0")}
     notices |= {name: licence_of(name) for name in ("sphinx", "furo", "myst-nb", "pygments")}
     write_licences(site, notices)
-    for page in site.rglob("*.html"):  # book.js loads it later, so that the pictures come first
-        text = page.read_text(encoding="utf-8")
-        page.write_text(
-            re.sub(r' src="([^"]*tex-chtml\.js)', r' data-later="\1', text), encoding="utf-8"
-        )
+
+
+def _mend(page: Path) -> None:
+    text = page.read_text(encoding="utf-8")
+    # book.js loads MathJax later, so that the pictures come first.
+    text = re.sub(r' src="([^"]*tex-chtml\.js)', r' data-later="\1', text)
+    text = text.replace(' role="heading">', ' role="heading" aria-level="2">')  # Sphinx omits it
+    page.write_text(text, encoding="utf-8")

@@ -1,5 +1,4 @@
 // Added to JupyterLite's page: say what is going on while it loads, and keep its memory in bounds.
-const KEPT_OPEN = 2;  // each open notebook has a Python of its own, of some 400 MB
 const note = document.getElementById("rcbbo-loading");
 const say = (text) => { note.textContent = text; note.hidden = false; };
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -10,29 +9,42 @@ async function start() {
   if (location.protocol === "file:") {
     return say("Python cannot start from a file on your disk. In the site's folder, run  python -m http.server  and open http://127.0.0.1:8000");
   }
-  fetch("../static/pyodide/pyodide-lock.json", { cache: "no-cache" })
-    .then((answer) => answer.ok || say(CUT_OFF), () => say(CUT_OFF));
-  addEventListener("offline", () => note.hidden || say(CUT_OFF));
+  const cutOff = () => { say(CUT_OFF); return false; };
+  const canDownload = fetch("../static/pyodide/pyodide.mjs", { method: "HEAD", cache: "no-cache" })
+    .then((answer) => answer.ok || cutOff(), cutOff);
+  addEventListener("offline", () => note.hidden || cutOff());
   while (!window.jupyterapp) await pause(100);
-  const app = window.jupyterapp, { shell } = app;
-  await app.restored;
-  if (innerWidth < 760) shell.collapseLeft();  // the file list would leave the notebook no room
+  const { shell, restored } = window.jupyterapp;
+  if (innerWidth < 760) {  // the file list would leave the notebook no room, until it is asked for
+    const folding = setInterval(() => isNotebook(shell.currentWidget) && shell.collapseLeft(), 200);
+    addEventListener("pointerdown", () => clearInterval(folding), { capture: true });
+  }
+  await restored;
   closeOldNotebooks(shell);
-  await pause(2000);  // a notebook named in the address opens after the rest
-  const isStarting = (widget) => isNotebook(widget) && widget.sessionContext.session?.kernel?.status !== "idle";
-  while (isStarting(shell.currentWidget) && !hasRun(shell.currentWidget)) await pause(200);
-  note.hidden = true;
+  await pause(3000);  // a notebook named in the address opens after the rest
+  if (await canDownload) {
+    if (await hasStarted(shell.currentWidget).catch(() => true)) note.hidden = true;
+    else cutOff();
+  }
 }
 
-const hasRun = (notebook) => notebook.model?.cells && notebook.node.querySelector(".rcbbo-panel");
+// The status bar says "Idle" even when Python has failed to load, so ask Python itself.
+async function hasStarted(notebook) {
+  if (!isNotebook(notebook)) return true;
+  await notebook.sessionContext.ready;
+  const request = { code: "pass", silent: true, store_history: false };
+  const reply = await notebook.sessionContext.session.kernel.requestExecute(request).done;
+  return reply.content.status === "ok";
+}
 
+// Each open notebook has a Python of its own, of some 500 MB, so only the latest stays open.
 function closeOldNotebooks(shell) {
   const lastSeen = new WeakMap();
   let queue = Promise.resolve();
   async function tidy() {
     const open = [...shell.widgets("main")].filter(isNotebook);
     open.sort((a, b) => (lastSeen.get(b) ?? 0) - (lastSeen.get(a) ?? 0));
-    for (const notebook of open.slice(KEPT_OPEN)) {
+    for (const notebook of open.slice(1)) {
       await notebook.context.ready;
       if (notebook.content.widgets.some((cell) => cell.model.executionState === "running")) continue;
       if (notebook.context.model.dirty) await notebook.context.save();  // if this fails, it stays open
