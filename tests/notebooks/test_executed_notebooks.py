@@ -102,7 +102,11 @@ def execute(path, folder, **parameters):
     )
 
 
-@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+# nbval runs every lesson anyway, so outside CI papermill repeats only those that build the parts.
+SOME_SLOW = [*LESSONS[:7], *(pytest.param(path, marks=pytest.mark.slow) for path in LESSONS[7:])]
+
+
+@pytest.mark.parametrize("path", SOME_SLOW, ids=lambda path: path.stem)
 def test_a_lesson_runs_elsewhere_and_its_checkers_tell_right_from_wrong(path, tmp_path):
     notebook, expected = read(path), []
     notebook.cells.append(nbformat.v4.new_code_cell(PROSE.get(path.name[:2], "")))
@@ -170,6 +174,7 @@ def test_a_reproduction_notebook_computes_small_sizes_from_nothing(
 
 
 @pytest.mark.parametrize("number", [12, 13])
+@pytest.mark.slow
 def test_changed_settings_are_used_and_get_no_verdict(number, tmp_path):
     changed = dict(m_max=0.05, pop_size=500, reading="textbook")
     notebook = execute(NOTEBOOKS[number], tmp_path, functions="f18", recompute="false", **changed)
@@ -180,6 +185,7 @@ def test_changed_settings_are_used_and_get_no_verdict(number, tmp_path):
     assert cells["error"][0] == pytest.approx(direct.errors.mean())
 
 
+@pytest.mark.slow
 def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path):
     notebook = execute(NOTEBOOKS[11], tmp_path, functions="f13", runs=2, budget_scale=0.01)
     text = "".join(map(printed, notebook.cells))

@@ -82,6 +82,7 @@ def test_02_migration_alone_collapses_above_the_red_line(n):
         assert distinct == 1 and best > limit
 
 
+@pytest.mark.slow
 def test_03_mutation_rescues_both_and_clearing_hides_that_for_bbo():
     shown = reader("gaussian.run_panel")
 
@@ -160,6 +161,7 @@ def test_15_both_curves_favour_the_better_half_and_spare_fewer():
         assert (copied[0] - copied[-1] > 1) == copies_less
 
 
+@pytest.mark.slow
 def test_16_the_peak_decides_and_not_the_tails():
     shown = reader("why.peak_panel")
     errors = np.array([[shown(alpha=a, peak=p) for p in (0.025, 0.8)] for a in (0.5, 2)])
@@ -168,6 +170,7 @@ def test_16_the_peak_decides_and_not_the_tails():
     assert (np.ptp(np.log(real), axis=1) < np.log(2)).all() and real[0].min() > 200 * real[1].max()
 
 
+@pytest.mark.slow
 def test_16_other_units_take_the_lead_away_and_more_mutation_stops_helping():
     shown = reader("why.units_panel")
     (_, bbo, _, rcbbo), narrow = shown(value=200), shown(value=2.5)

@@ -65,6 +65,7 @@ def test_lab_tells_a_folder_from_an_options_value(arguments, folder, passed_on, 
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_a_reproduction_survives_being_stopped_in_three_ways():
     folder = Path("résultats {1}")
     command = [sys.executable, "-m", "rcbbo_nb", "reproduce", "table2", "--output-dir", folder]

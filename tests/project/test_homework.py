@@ -84,6 +84,7 @@ REAL_CLASS = {
 }
 
 
+@pytest.mark.slow
 def test_nbgrader_hands_out_marks_and_exports(need):
     need(NBGRADER, "needs nbgrader: make .venv/homework/.installed")
     main(["homework", "."])

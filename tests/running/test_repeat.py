@@ -164,6 +164,7 @@ def test_bad_arguments_are_named(options, message):
 
 
 @pytest.mark.filterwarnings("error:Running in this process")
+@pytest.mark.slow
 def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, tmp_path):
     need(find_spec("distributed"), "needs the dask extra")
     from distributed import Client, LocalCluster

@@ -178,6 +178,7 @@ def migrate(population, *rest):
 
 
 @pytest.mark.parametrize("solved", [1, 2, 3])
+@pytest.mark.slow
 def test_a_slow_migrate_gets_a_smaller_run_of_its_own_until_it_is_made_fast(solved):
     save_lesson(2, SLOW)
     notebook = save_lesson(6, *[True] * solved)

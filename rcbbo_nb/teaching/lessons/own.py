@@ -44,7 +44,8 @@ def fit(
     curves.set(xlabel=xlabel, ylabel=ylabel, ylim=(y.min() - margin, y.max() + margin))
     misses.set(xlabel=xlabel, ylabel="measured − fitted")
     curves.legend()
-    misses.legend()
+    if len(fits) > 1:
+        misses.legend(edgecolor=GREY)  # framed, or its marks would pass for data
     return f"Sum of squares: {', '.join(sums)}."
 
 
