@@ -32,7 +32,8 @@ def book() -> None:
     print(f"The heaviest lesson, with all its first pictures: {heaviest / 1e6:.2f} MB")
     with visit(SITE) as guest:
         panel = guest.go("index.html").locator(".rcbbo-panel")
-        track = panel.get_by_label("NP", exact=True).bounding_box()
+        panel.scroll_into_view_if_needed()
+        track = panel.get_by_label("m_max", exact=True).bounding_box()
         assert track
         panel.locator("img").evaluate(COUNT)
         mouse, y = guest.page.mouse, track["y"] + track["height"] / 2
@@ -40,7 +41,7 @@ def book() -> None:
         mouse.down()
         start = time.monotonic()
         while (seconds := time.monotonic() - start) < 3:  # to and fro, 60 values a second
-            mouse.move(track["x"] + track["width"] * abs(3 * seconds % 2 - 1), y)
+            mouse.move(track["x"] + track["width"] * abs(6 * seconds % 2 - 1), y)
         print(f"A drag: {guest.page.evaluate('window.pictures') / 3:.0f} pictures a second")
 
 

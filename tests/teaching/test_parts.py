@@ -199,7 +199,8 @@ def test_from_the_saved_lessons_through_lesson_6_to_a_race():
     notebook = save_lesson(6, True, True)
     sources = [cell.source for cell in notebook.cells]
     paste = next(i for i, source in enumerate(sources) if source.startswith("# Only if"))
-    notebook.cells[paste].source = read(NOTEBOOKS[4]).cells[22].source.split("```")[1][6:]
+    reflect = next(cell for cell in read(NOTEBOOKS[4]).cells if tagged(cell, "solution"))
+    notebook.cells[paste].source = reflect.source.split("```")[1].removeprefix("python")
     del notebook.cells[next(i for i, s in enumerate(sources) if ".save(" in s) + 1 :]
     text = "\n".join(
         map(printed, papermill.execute_notebook(notebook, None, progress_bar=False).cells)
