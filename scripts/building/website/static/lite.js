@@ -3,7 +3,18 @@ const note = document.getElementById("rcbbo-loading");
 const say = (text) => { note.textContent = text; note.hidden = false; };
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const isNotebook = (widget) => widget?.context?.path.endsWith(".ipynb") && widget.sessionContext;
+const WANTED = new URLSearchParams(location.search).get("path");
 const CUT_OFF = "Python could not be downloaded. Check the connection, and reload this page. Your saved work is safe.";
+
+// Yesterday's notebook is restored too, and must not push aside the one that the address names.
+async function showWanted(shell) {
+  for (let tries = 0; WANTED && tries < 100; tries++) {
+    const notebook = [...shell.widgets("main")].find((widget) => widget.context?.path === WANTED);
+    if (notebook && notebook === shell.currentWidget) return;
+    if (notebook) shell.activateById(notebook.id);
+    await pause(200);
+  }
+}
 
 async function start() {
   if (location.protocol === "file:") {
@@ -20,8 +31,8 @@ async function start() {
     addEventListener("pointerdown", () => clearInterval(folding), { capture: true });
   }
   await restored;
+  await showWanted(shell);
   closeOldNotebooks(shell);
-  await pause(3000);  // a notebook named in the address opens after the rest
   if (await canDownload) {
     if (await hasStarted(shell.currentWidget).catch(() => true)) note.hidden = true;
     else cutOff();
