@@ -2,7 +2,8 @@
 
 import pytest
 from building.website.pyodide import run_script
-from driving.site_driver import visit
+from driving.lab_driver import PATIENCE_MS
+from driving.site_driver import Visit, visit
 from notebook_files import NOTEBOOKS, PANEL_CALL, ROOT, read, tagged
 from playwright.sync_api import expect
 
@@ -62,7 +63,17 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     assert "Targets reached in the end" in text and "Warning" not in text
 
 
-def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
+@pytest.fixture
+def newcomer(guest):
+    """A student with a browser of their own, and no work saved in it."""
+    page = guest.page.context.browser.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    yield Visit(page, guest.address, guest.served)
+    page.close()
+
+
+def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(newcomer):
+    guest = newcomer
     lab = guest.lesson(NOTEBOOKS[1].name)
     expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
     lab.write(2, "# my unsaved work")
