@@ -2,8 +2,7 @@
 
 import pytest
 from building.website.pyodide import run_script
-from driving.lab_driver import PATIENCE_MS
-from driving.site_driver import Visit, visit
+from driving.site_driver import visit
 from notebook_files import NOTEBOOKS, PANEL_CALL, ROOT, read, tagged
 from playwright.sync_api import expect
 
@@ -63,17 +62,8 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     assert "Targets reached in the end" in text and "Warning" not in text
 
 
-@pytest.fixture
-def newcomer(guest):
-    """A student with a browser of their own, and no work saved in it."""
-    page = guest.page.context.browser.new_page()
-    page.set_default_timeout(PATIENCE_MS)
-    yield Visit(page, guest.address, guest.served)
-    page.close()
-
-
-def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(newcomer):
-    guest = newcomer
+def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
+    """It follows the test above, so lesson 6 is left unsaved, and is restored at first."""
     lab = guest.lesson(NOTEBOOKS[1].name)
     expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
     lab.write(2, "# my unsaved work")
@@ -88,6 +78,34 @@ def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(newcomer):
     assert sum("pyodide-kernel" in worker.url for worker in lab.page.workers) == 1
     lab = guest.lesson(NOTEBOOKS[1].name)
     expect(lab.page.locator(".jp-NotebookPanel:visible")).to_contain_text("my unsaved work")
+
+
+SAVE_WHILE_SAVING = """async () => {
+    const { context } = window.jupyterapp.shell.currentWidget;
+    const { contents } = window.jupyterapp.serviceManager, write = contents.save.bind(contents);
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 1000));
+    await pause();  // Jupyter overlooks a change within half a second of the last
+    await new Promise((overlapped) => {
+        contents.save = async (...args) => {
+            contents.save = write;
+            const written = await write(...args);
+            context.save().then(() => { window.savedTwice = true });
+            await pause();  // as on a busy computer
+            overlapped();
+            return written;
+        };
+        context.save();
+    });
+}"""
+
+
+def test_a_save_during_another_asks_no_question_and_the_contents_are_listed(guest):
+    page = guest.lesson(NOTEBOOKS[6].name).page
+    page.evaluate(SAVE_WHILE_SAVING)
+    expect(page.locator(".jp-Dialog")).to_have_count(0, timeout=1000)
+    page.wait_for_function("window.savedTwice")
+    page.evaluate("window.jupyterapp.commands.execute('toc:show-panel')")
+    expect(page.locator(".jp-TableOfContents-tree")).to_contain_text("What you learned")
 
 
 def test_a_phone_has_room_for_the_notebook_and_a_failure_to_load_is_said(guest):

@@ -7,6 +7,8 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+import nbformat
+
 from . import HERE, NOTEBOOKS, wheels, write_licences
 
 _NOTE = """<div id="rcbbo-loading" role="status" style="position: fixed; inset: auto 0 0;
@@ -20,7 +22,8 @@ def build(target: Path, scratch: Path, runtime: Path, quick: bool = True) -> int
     print("Building JupyterLite.", flush=True)
     (scratch / "files").mkdir(parents=True)
     for path in NOTEBOOKS:
-        notebook = json.loads(path.read_bytes())
+        # nbformat joins each text's lines; JupyterLite's table of contents fails on a list of them.
+        notebook = nbformat.read(path, as_version=4)
         notebook["metadata"]["kernelspec"] |= {"name": "python", "display_name": "Python (Pyodide)"}
         (scratch / "files" / path.name).write_text(json.dumps(notebook), encoding="utf-8")
     packages = wheels.assemble(scratch / "static" / "pyodide", scratch / "survey", runtime, quick)

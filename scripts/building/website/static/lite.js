@@ -48,6 +48,14 @@ async function hasStarted(notebook) {
   return reply.content.status === "ok";
 }
 
+// When two saves overlap, as ours and the automatic one may, the second takes the first for a
+// stranger's edit, and asks whether to revert the student's work. So each waits for the last.
+function saveInTurn(context) {
+  const save = context.save.bind(context);
+  let last = Promise.resolve();
+  context.save = () => (last = last.then(save, save));
+}
+
 // Each open notebook has a Python of its own, of some 500 MB, so only the latest stays open.
 function closeOldNotebooks(shell) {
   const lastSeen = new WeakMap();
@@ -65,7 +73,10 @@ function closeOldNotebooks(shell) {
     }
   }
   function changed() {
-    if (shell.currentWidget) lastSeen.set(shell.currentWidget, performance.now());
+    const current = shell.currentWidget;
+    if (!isNotebook(current)) return;
+    if (!lastSeen.has(current)) saveInTurn(current.context);
+    lastSeen.set(current, performance.now());
     queue = queue.then(tidy).catch(console.error);
   }
   shell.currentChanged.connect(changed);
