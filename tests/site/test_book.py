@@ -31,6 +31,12 @@ def serious_findings(page):
     ]
 
 
+def clipped_code(page):
+    return page.locator("article pre").evaluate_all(
+        "all => all.filter(pre => pre.scrollWidth > pre.clientWidth + 1).length"
+    )
+
+
 def test_every_link_leads_somewhere():
     pages = [page for page in SITE.rglob("*.html") if "lite" not in page.relative_to(SITE).parts]
     assert len(pages) > 22
@@ -108,10 +114,11 @@ def test_a_picture_can_be_enlarged_with_its_controls_and_prose_has_room(guest):
 
 
 @pytest.mark.parametrize("name", ["index", "12_table2", "16_why_it_works", "docs/reference"])
-def test_the_light_theme_on_a_laptop_has_no_serious_finding(guest, name):
-    page = guest.page.context.browser.new_page()
+def test_the_light_theme_on_a_laptop_has_no_serious_finding_and_no_clipped_code(guest, name):
+    page = guest.page.context.browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(f"{guest.address}{name}.html")
-    assert serious_findings(page) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+    assert serious_findings(page) == [] and clipped_code(page) == 0
     page.close()
 
 
@@ -120,9 +127,7 @@ def test_on_paper_the_explanations_show_and_no_code_is_clipped(guest):
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     text = page.locator("article").inner_text()
-    clipped = page.locator("article pre").evaluate_all(
-        "all => all.filter(pre => pre.scrollWidth > pre.clientWidth + 1).length"
-    )
+    clipped = clipped_code(page)
     floating = page.locator("body *:visible").evaluate_all(
         "all => all.filter(box => getComputedStyle(box).position === 'fixed').length"
     )
