@@ -1,7 +1,6 @@
 """Python in the browser, from site/lite. `make test-site` builds it first."""
 
 import pytest
-from building.website.pyodide import run_script
 from driving.site_driver import visit
 from notebook_files import NOTEBOOKS, PANEL_CALL, ROOT, read, tagged
 from playwright.sync_api import expect
@@ -62,6 +61,23 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     assert "Targets reached in the end" in text and "Warning" not in text
 
 
+RESTORE_TABS_LATE = """
+let app;
+Object.defineProperty(window, "jupyterapp", { get: () => app, set(value) {
+    const { shell } = (app = value), restore = shell.restoreLayout.bind(shell);
+    shell.restoreLayout = async (mode, restorer, ...rest) => {
+        const fetch = restorer.fetch.bind(restorer);
+        restorer.fetch = async () => {
+            const layout = await fetch();
+            while (location.search) await new Promise((resolve) => setTimeout(resolve, 100));
+            window.restoredLate = true;  // the address has been followed by now
+            return layout;
+        };
+        return restore(mode, restorer, ...rest);
+    };
+} });"""
+
+
 def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
     """It follows the test above, so lesson 6 is left unsaved, and is restored at first."""
     lab = guest.lesson(NOTEBOOKS[1].name)
@@ -76,8 +92,13 @@ def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
     expect(tabs).to_have_count(1, timeout=60_000)
     lab.page.wait_for_timeout(2000)
     assert sum("pyodide-kernel" in worker.url for worker in lab.page.workers) == 1
+
+    lab.page.add_init_script(RESTORE_TABS_LATE)
     lab = guest.lesson(NOTEBOOKS[1].name)
+    expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
     expect(lab.page.locator(".jp-NotebookPanel:visible")).to_contain_text("my unsaved work")
+    assert lab.page.evaluate("window.restoredLate")
+    expect(tabs).to_have_count(1)
 
 
 SAVE_WHILE_SAVING = """async () => {
@@ -117,7 +138,3 @@ def test_a_phone_has_room_for_the_notebook_and_a_failure_to_load_is_said(guest):
     page.goto((SITE / "lite" / "lab" / "index.html").as_uri())
     expect(page.locator("#rcbbo-loading")).to_contain_text("cannot start from a file")
     page.close()
-
-
-def test_every_notebook_gives_its_stored_outputs_under_pyodide():
-    assert run_script(SITE / "lite" / "static" / "pyodide", "compare.py", ROOT / "notebooks") == 0

@@ -6,14 +6,12 @@ const isNotebook = (widget) => widget?.context?.path.endsWith(".ipynb") && widge
 const WANTED = new URLSearchParams(location.search).get("path");
 const CUT_OFF = "Python could not be downloaded. Check the connection, and reload this page. Your saved work is safe.";
 
-// Yesterday's notebook is restored too, and must not push aside the one that the address names.
-async function showWanted(shell) {
-  for (let tries = 0; WANTED && tries < 100; tries++) {
-    const notebook = [...shell.widgets("main")].find((widget) => widget.context?.path === WANTED);
-    if (notebook && notebook === shell.currentWidget) return;
-    if (notebook) shell.activateById(notebook.id);
-    await pause(200);
-  }
+// Jupyter restores the last visit's tabs while it opens the notebook that the address names. If the
+// tabs come second, they push that notebook out. So open it again once they are there.
+async function openWanted({ commands, restored, shell }) {
+  await restored;
+  if (!WANTED) return shell.currentWidget;
+  return commands.execute("docmanager:open", { path: WANTED }).catch(console.error);
 }
 
 async function start() {
@@ -25,16 +23,15 @@ async function start() {
     .then((answer) => answer.ok || cutOff(), cutOff);
   addEventListener("offline", () => note.hidden || cutOff());
   while (!window.jupyterapp) await pause(100);
-  const { shell, restored } = window.jupyterapp;
+  const { shell } = window.jupyterapp;
   if (innerWidth < 760) {  // the file list would leave the notebook no room, until it is asked for
     const folding = setInterval(() => isNotebook(shell.currentWidget) && shell.collapseLeft(), 200);
     addEventListener("pointerdown", () => clearInterval(folding), { capture: true });
   }
-  await restored;
-  await showWanted(shell);
-  closeOldNotebooks(shell);
+  const first = await openWanted(window.jupyterapp);
+  closeOldNotebooks(shell, first);
   if (await canDownload) {
-    if (await hasStarted(shell.currentWidget).catch(() => true)) note.hidden = true;
+    if (await hasStarted(first).catch(() => true)) note.hidden = true;
     else cutOff();
   }
 }
@@ -57,30 +54,30 @@ function saveInTurn(context) {
 }
 
 // Each open notebook has a Python of its own, of some 500 MB, so only the latest stays open.
-function closeOldNotebooks(shell) {
+function closeOldNotebooks(shell, first) {
   const lastSeen = new WeakMap();
   let queue = Promise.resolve();
   async function tidy() {
     const open = [...shell.widgets("main")].filter(isNotebook);
     open.sort((a, b) => (lastSeen.get(b) ?? 0) - (lastSeen.get(a) ?? 0));
     for (const notebook of open.slice(1)) {
-      await notebook.context.ready;
-      if (notebook.content.widgets.some((cell) => cell.model.executionState === "running")) continue;
-      if (notebook.context.model.dirty) await notebook.context.save();  // if this fails, it stays open
-      await notebook.sessionContext.ready;
-      await notebook.sessionContext.shutdown();
+      if (notebook.context.isReady) {  // otherwise it has neither work nor a Python yet
+        if (notebook.content.widgets.some((cell) => cell.model.executionState === "running")) continue;
+        if (notebook.context.model.dirty) await notebook.context.save();  // if this fails, it stays open
+        await notebook.sessionContext.ready;
+        await notebook.sessionContext.shutdown();
+      }
       notebook.dispose();
     }
   }
-  function changed() {
-    const current = shell.currentWidget;
+  function see(current) {
     if (!isNotebook(current)) return;
     if (!lastSeen.has(current)) saveInTurn(current.context);
     lastSeen.set(current, performance.now());
     queue = queue.then(tidy).catch(console.error);
   }
-  shell.currentChanged.connect(changed);
-  changed();
+  shell.currentChanged.connect(() => see(shell.currentWidget));
+  see(first);
 }
 
 start();
