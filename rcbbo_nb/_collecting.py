@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 
 from ._running.files import make_folder, write_whole
-from .teaching.exercises._excerpts import excerpt, saved_cells, statements, why_missing
+from .teaching.exercises._excerpts import saved_cells, versions, why_missing
 from .teaching.exercises._whole_loop import PARTS
 
 _ORIGIN = "rcbbo_collected_from"  # in the metadata of a notebook that we wrote
@@ -69,14 +69,13 @@ def _handout(assignment: str) -> Path:
 
 def _filled(handout: Path, cells: list[str]) -> tuple[Any, list[str]]:
     """A handout with the student's answers in it, and notes on those that are missing."""
-    notebook, theirs, notes = nbformat.read(handout, as_version=4), statements(cells), []
+    notebook, notes = nbformat.read(handout, as_version=4), []
     slots = [cell for cell in notebook.cells if cell.metadata.get("nbgrader", {}).get("solution")]
     names = [cell.metadata.nbgrader.grade_id for cell in slots]
     if not any(f"def {name}" in cell for name in names for cell in cells):
         raise ValueError(f"has none of this assignment's functions ({', '.join(names)})")
     for cell, name in zip(slots, names, strict=True):
-        versions = [s for s in reversed(theirs) if s.function == name]
-        answers = ["\n\n\n".join(s.text for s in excerpt(v, theirs, PARTS)) for v in versions]
+        answers = ["\n\n\n".join(s.text for s in each) for each in versions(name, cells, PARTS)]
         last, *earlier = list(dict.fromkeys(answers)) or [""]
         if not last:
             notes.append(why_missing(name, cells))

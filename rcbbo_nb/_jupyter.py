@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from ._paths import NOTEBOOKS
 from ._running.files import write_files, write_whole
@@ -65,15 +66,11 @@ def _own_kernel() -> Iterator[None]:
     """Make the kernel called python3 this very Python, ahead of any that the user has."""
     from ipykernel.kernelspec import write_kernel_spec
 
-    before = os.environ.get("JUPYTER_PATH")
     with tempfile.TemporaryDirectory() as data:
         write_kernel_spec(Path(data, "kernels", "python3"))
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [data, before]))
-        try:
+        path = os.pathsep.join(filter(None, [data, os.environ.get("JUPYTER_PATH")]))
+        with patch.dict(os.environ, JUPYTER_PATH=path):
             yield
-        finally:
-            del os.environ["JUPYTER_PATH"]
-            os.environ.update({} if before is None else {"JUPYTER_PATH": before})
 
 
 def join_values(arguments: list[str], our_flags: list[str]) -> list[str]:

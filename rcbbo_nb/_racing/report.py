@@ -69,15 +69,11 @@ class Race:
         ranks, self.friedman_p = friedman(
             self.summary.pivot(index="function", columns="contender", values="mean")
         )
-        tested = self.comparisons.groupby("contender")
-        counts = {
-            column: (self.comparisons["outcome"] == word)
-            .groupby(self.comparisons["contender"])
-            .sum()
-            for column, word in [("wins", "win"), ("ties", "tie"), ("losses", "loss")]
-        }
-        standings = pd.DataFrame(counts).astype("Int64").reindex(self._names)
-        self.standings = standings.assign(A12=tested["A12"].median(), mean_rank=ranks)
+        counts = pd.crosstab(self.comparisons["contender"], self.comparisons["outcome"])
+        counts = counts.reindex(columns=["win", "tie", "loss"], fill_value=0).astype("Int64")
+        standings = counts.set_axis(["wins", "ties", "losses"], axis=1).reindex(self._names)
+        effects = self.comparisons.groupby("contender")["A12"].median()
+        self.standings = standings.assign(A12=effects, mean_rank=ranks)
 
     def _unknown_optima(self) -> list[str]:
         return [f for f in self._floors if self.runs[f, self.baseline].optimum is None]

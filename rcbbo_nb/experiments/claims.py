@@ -132,13 +132,8 @@ def _figure1_claims(study: Study) -> list[Claim]:
 
     def sooner(functions: Sequence[str]) -> Finding:
         # The paper does not define "faster". We ask who first reaches BBO's final mean error.
-        return _everywhere(
-            {
-                (f, a): (curves[f, a][:-1] < curves[f, "BBO"][-1]).any()
-                for f in functions
-                for a in _RCBBO
-            }
-        )
+        goal = {f: curves[f, "BBO"][-1] for f in functions}
+        return _everywhere({(f, a): min(curves[f, a][:-1]) < goal[f] for f in goal for a in _RCBBO})
 
     faster = "Every RCBBO reaches BBO's final mean error sooner than BBO does on"
     alike = next(claim for claim in _table2_claims(study) if "f16-f23" in claim.text)
@@ -161,56 +156,33 @@ def _table3_claims(study: Study, algorithm: str, rivals: str) -> list[Claim]:
 
     def count(rival: str, letter: str, least: int, functions: Sequence[str]) -> Finding:
         found = Counter(marks[f, rival] for f in functions)
-        evidence = f"{found['a']} better, {found['']} level, {found['b']} worse"
         ceiling = sum(perfect[f, rival] == "a" for f in functions)
         if letter == "a" and 0 < ceiling < least:
-            least = ceiling
-            evidence += f"; {ceiling} would do, as even errors of 0 win no more by our test"
-        return found[letter] >= least, evidence
+            why = f"{ceiling} would do, as even errors of 0 win no more by our test"
+            return found[letter] >= ceiling, f"{_score(found)}; {why}"
+        return found[letter] >= least, _score(found)
+
+    def against_rival(rival: str, letter: str, least: int, on: str, where: Sequence[str]) -> Claim:
+        text = f"Significantly {'better' if letter == 'a' else 'worse'} than {rival} on {on}."
+        return Claim("5.6", text, where, partial(count, rival, letter, least))
 
     def improves_on_table2(functions: Sequence[str]) -> Finding:
         before, after = run_study("table2").errors(), study.errors()
         found = Counter(unpaired_mark(after[f, algorithm], before[f, "RCBBO-G"]) for f in functions)
-        evidence = f"{found['a']} better, {found['']} level, {found['b']} worse"
-        return found["a"] > found["b"], evidence
+        return found["a"] > found["b"], _score(found)
 
     every = _span(1, 23)
     with_msep = [f for f in every if f not in ("f03", "f05")]
+    improves = "EP selection can improve on RCBBO-G (our test: more wins than losses)."
     return [
-        Claim(
-            "5.6",
-            "Significantly better than MSEP on at least 10 of 21 functions.",
-            with_msep,
-            partial(count, "MSEP", "a", 10),
-        ),
-        Claim(
-            "5.6",
-            "Significantly better than MSEP on at least 9 functions of D = 30.",
-            with_msep[:11],
-            partial(count, "MSEP", "a", 9),
-        ),
-        Claim(
-            "5.6",
-            "Significantly worse than MSEP on f21, f22 and f23.",
-            _span(21, 23),
-            partial(count, "MSEP", "b", 3),
-        ),
-        Claim(
-            "5.6",
-            "Significantly better than FEP on at least 21 of 23.",
-            every,
-            partial(count, "FEP", "a", 21),
-        ),
-        Claim(
-            "5.6",
-            "Significantly better than CEP on at least 21 of 23.",
-            every,
-            partial(count, "CEP", "a", 21),
-        ),
-        Claim(
-            "5.6",
-            "EP selection can improve on RCBBO-G (our test: more wins than losses).",
-            every,
-            improves_on_table2,
-        ),
+        against_rival("MSEP", "a", 10, "at least 10 of 21 functions", with_msep),
+        against_rival("MSEP", "a", 9, "at least 9 functions of D = 30", with_msep[:11]),
+        against_rival("MSEP", "b", 3, "f21, f22 and f23", _span(21, 23)),
+        against_rival("FEP", "a", 21, "at least 21 of 23", every),
+        against_rival("CEP", "a", 21, "at least 21 of 23", every),
+        Claim("5.6", improves, every, improves_on_table2),
     ]
+
+
+def _score(marks: Counter[str]) -> str:
+    return f"{marks['a']} better, {marks['']} level, {marks['b']} worse"

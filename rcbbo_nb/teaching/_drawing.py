@@ -10,7 +10,7 @@ from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .style import DPI, RC
+from .style import DPI, RC, count_axis, log_scale
 
 _NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "timezone", "date.epoch")
 _WHOLE_STYLE: Any = {k: v for k, v in rcParamsDefault.items() if not k.startswith(_NOT_STYLE)} | RC
@@ -30,6 +30,13 @@ def rank_axis(ax: Axes, pop_size: int) -> np.ndarray:
     ax.set_xticks([0, 0.5, 1], ["best", "middle", "worst"])
     ax.set(xlabel="rank", xlim=(-0.07, 1.07))
     return np.linspace(0, 1, pop_size)
+
+
+def progress_axes(ax: Axes, **settings: Any) -> None:
+    """The best error so far, on a log axis, against evaluations."""
+    log_scale(ax)
+    count_axis(ax)
+    ax.set(ylabel="best error", **settings)
 
 
 def described(figure: Figure) -> str:

@@ -19,6 +19,7 @@ from ._version_0_1 import explanations as explanations
 from .tables import Entry, Table
 
 Row = dict[Any, Any]
+_ENTRIES = "Mean (standard deviation) of the final error, or of the value for f08 and f14–f23"
 
 
 def _by_function(study: Study) -> dict[str, dict[str, Row]]:
@@ -56,9 +57,8 @@ def _table2(study: Study) -> Table:
         budget = f"{cells['BBO']['max_nffes']:,}"
         rows.append([function, benchmark(function).dimension, budget, *entries])
     caption = (
-        f"Mean (standard deviation) of the final error, or of the value for f08 and f14–f23; best "
-        f"in bold. a, b: better, worse than BBO by a paired t-test at the 5% level. "
-        f"{study._method}."
+        f"{_ENTRIES}; best in bold. a, b: better, worse than BBO by a paired t-test at the 5% "
+        f"level. {study._method}."
     )
     return Table(["F", "D", "budget", *cells], rows, caption, "tab:table2")
 
@@ -82,10 +82,9 @@ def _table3(study: Study) -> Table:
         ]
         rows.append([function, Entry(_measured(ours), ours["error"] <= best), *rivals])
     caption = (
-        "Mean (standard deviation) of the final error, or of the value for f08 and f14–f23; best "
-        "in bold, as far as rounding tells. Values in quotation marks are from Gong et al. (2010). "
-        f"a, b: our RCBBO-EP is better, worse, by "
-        f"Welch's test at the 5% level. {study._method}."
+        f"{_ENTRIES}; best in bold, as far as rounding tells. Values in quotation marks are from "
+        "Gong et al. (2010). a, b: our RCBBO-EP is better, worse, by Welch's test at the 5% level. "
+        f"{study._method}."
     )
     header = [Entry(f"{name}, quoted", tone="quoted") for name in QUOTED_ALGORITHMS]
     return Table(["F", "RCBBO-EP, measured", *header], rows, caption, "tab:table3")

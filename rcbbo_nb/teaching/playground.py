@@ -14,6 +14,7 @@ from ..algorithms.box import Box, as_box
 from ..algorithms.optimize import minimize
 from ..benchmarks import Benchmark, benchmark
 from ..experiments.designs import TABLE2_ALGORITHMS
+from ._drawing import progress_axes
 from .landscape import Landscape, draw_optimum, draw_population, survey, survey_benchmark
 from .panel import Panel, m_max_slider, menu, seed_slider, slider
 from .style import GREY, colour, count_axis, line, log_scale
@@ -133,11 +134,7 @@ def _draw_seeds(ax: Axes, results: list[OptimizeResult], f: Benchmark, algorithm
     thin = [np.column_stack([nfev, curve]) for curve in curves]
     ax.add_collection(LineCollection(thin, color=colour(algorithm), linewidth=0.8, alpha=0.4))
     ax.plot(nfev, median, **line(algorithm), linewidth=3, marker="o", markevery=[-1])
-    log_scale(ax)
-    count_axis(ax)
-    ax.set(
-        title=f"{len(results)} runs and their median", ylabel="best error", ylim=(1e-5, 2 * typical)
-    )
+    progress_axes(ax, title=f"{len(results)} runs and their median", ylim=(1e-5, 2 * typical))
     return float(np.median([result.fun for result in results]) - f.optimum)
 
 

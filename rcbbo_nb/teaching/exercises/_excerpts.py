@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from copy import copy
+from functools import lru_cache
 from typing import NamedTuple
 
 from IPython.core.inputtransformer2 import TransformerManager
@@ -26,12 +27,15 @@ class Statement(NamedTuple):
 
 def statements(cells: Iterable[str]) -> list[Statement]:
     """A cell that Python cannot read is left out."""
-    found: list[Statement] = []
-    for place, cell in enumerate(cells):
-        with suppress(SyntaxError, ValueError):
-            source = _as_python(cell)
-            found += [_read(node, source, place) for node in _split(ast.parse(source).body)]
-    return found
+    return [found for place, cell in enumerate(cells) for found in _statements_of(cell, place)]
+
+
+@lru_cache(maxsize=1000)  # a notebook's history is searched once for each part
+def _statements_of(cell: str, place: int) -> list[Statement]:
+    with suppress(SyntaxError, ValueError):
+        source = _as_python(cell)
+        return [_read(node, source, place) for node in _split(ast.parse(source).body)]
+    return []
 
 
 def _as_python(cell: str) -> str:
@@ -105,3 +109,9 @@ def excerpt(wanted: Statement, among: list[Statement], given: Collection[str]) -
             cell = statement.cell if statement.cell in cells else max(cells, default=None)
             taken += [s for s in among if s.cell == cell and name in s.sets and s not in taken]
     return [statement for statement in among if statement in taken]
+
+
+def versions(function: str, cells: list[str], given: Collection[str]) -> list[list[Statement]]:
+    """The excerpt of each definition of a function, the last one first."""
+    every = statements(cells)
+    return [excerpt(s, every, given) for s in reversed(every) if s.function == function]

@@ -12,7 +12,7 @@ from typing import Any
 from ..._paths import NOTEBOOKS
 from ..checkers import check
 from ._calling import WrongError, attempt
-from ._excerpts import Statement, excerpt, saved_cells, statements, why_missing
+from ._excerpts import Statement, saved_cells, versions, why_missing
 from ._linking import linked
 from ._whole_loop import PARTS
 
@@ -41,7 +41,7 @@ def _places(
     """Each place, the function to look for there, and its versions. Others add to `reasons`."""
     lesson = LESSONS[name]
     for function in ["fast_migrate", name] if name == "migrate" else [name]:
-        if attempts := _attempts(function, history):
+        if attempts := versions(function, history, PARTS):
             yield "this notebook", function, attempts[:1]  # the others have been replaced
         elif any(f"def {function}(" in cell for cell in history):
             reasons.append(f"in this notebook, {why_missing(function, history)}")
@@ -59,16 +59,10 @@ def _places(
         except (OSError, ValueError):
             reasons.append(f"{file} cannot be read as a notebook")
             continue
-        if attempts := _attempts(name, cells):
+        if attempts := versions(name, cells, PARTS):
             yield str(file), name, attempts
         else:
             reasons.append(f"in {file}, {why_missing(name, cells)}")
-
-
-def _attempts(function: str, cells: list[str]) -> list[list[Statement]]:
-    """Each definition of the function with what it needs, the last one first."""
-    every = statements(cells)
-    return [excerpt(s, every, given=PARTS) for s in reversed(every) if s.function == function]
 
 
 @cache

@@ -6,11 +6,12 @@ They count work and never time, so that a slow or busy computer gives the same v
 import builtins
 import dis
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from types import CodeType
 from typing import Any
+from unittest.mock import patch
 
 from ... import plain
 from ..._paths import is_users_file
@@ -103,15 +104,7 @@ def few_prints(stderr_too: bool = True) -> Iterator[None]:
         if room > 0 or file is not None:  # setting out an array takes long, even to hide it
             real_print(*values, file=file, **options)
 
-    with ExitStack() as undo:
+    with ExitStack() as patches, patch.object(builtins, "print", lazy_print):
         for stream in filter(None, [sys.stdout, sys.stderr][: 1 + stderr_too]):
-            undo.callback(_replace(stream, "write", write))
-        undo.callback(_replace(builtins, "print", lazy_print))
+            patches.enter_context(patch.object(stream, "write", write))
         yield
-
-
-def _replace(owner: Any, name: str, value: Any) -> Callable[[], None]:
-    """Return a function that puts the old value back."""
-    old = getattr(owner, name)
-    setattr(owner, name, value)
-    return lambda: setattr(owner, name, old)

@@ -22,6 +22,7 @@ from ._linking import our_code, preamble
 from ._whole_loop import PARTS
 
 _PATIENCE = 180  # seconds that one part may take in a whole run
+_POP_SIZE = 100  # the default of the loop in lesson 6
 
 
 def find_parts(notebook: dict[str, Any]) -> "Parts":
@@ -64,9 +65,9 @@ class Parts:
         """About how long the student's six parts would take in `run`, from two generations."""
         stopwatch = _Stopwatch(self.source, func)
         with few_prints():
-            stopwatch.run(bounds, 300, np.random.default_rng(0))
+            stopwatch.run(bounds, 3 * _POP_SIZE, np.random.default_rng(0))
         each_time = [name for name in self._written if name in PARTS and name != "rates"]
-        return sum(stopwatch.seconds[name] for name in each_time) * max_nffes / 200
+        return sum(stopwatch.seconds[name] for name in each_time) * max_nffes / (2 * _POP_SIZE)
 
     def run(self, func: Callable[..., Any], bounds: Any, max_nffes: int, rng: Any) -> Any:
         """Return `rcbbo(func, bounds, max_nffes, rng)`. Show progress, and where the time went."""
@@ -75,11 +76,10 @@ class Parts:
 
         def after(name: str, returned: Any) -> None:
             spent, done = stopwatch.seconds[name], max(bar.n, 1) / max_nffes
+            holds_the_lesson_up = spent > _PATIENCE * max(done, 0.05)
             if name == "evaluating":
                 bar.update(getattr(returned, "size", 1))
-            elif name in self.yours and spent > _PATIENCE * max(
-                done, 0.05
-            ):  # it holds the lesson up
+            elif holds_the_lesson_up and name in self.yours:
                 stopwatch.working[name] = getattr(plain, name)
                 self._replaced[name] = (
                     f"Your {name} is right, but would take {spent / done / 60:.0f} minutes here. "

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from ...algorithms.optimize import minimize
 from ...benchmarks import Benchmark
-from ..style import count_axis, line, log_scale
+from .._drawing import progress_axes
+from ..style import line, log_scale
 
 SCALES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30]
 
@@ -33,7 +34,5 @@ def draw_run(ax: Axes, f: Benchmark, algorithm: str, **options: Any) -> float:
     """Draw one run's convergence, and return its final error."""
     result = minimize(f, f.bounds, algorithm, **options)
     ax.plot(result.history_nfev, np.maximum(result.history - f.optimum, 1e-16), **line(algorithm))
-    log_scale(ax)
-    count_axis(ax)
-    ax.set(ylabel="best error", xlim=(0, options["max_nffes"]))
+    progress_axes(ax, xlim=(0, options["max_nffes"]))
     return float(result.fun - f.optimum)

@@ -21,15 +21,11 @@ def runs_panel(errors: Errors, function: str, names: tuple[str, str]) -> Panel:
     first, second = (errors[function, name] for name in names)
     sizes = np.arange(2, len(first) + 1)
     # Imagined experiments: runs drawn with replacement from the real ones.
-    gaps: np.ndarray = (first - second)[
-        np.random.default_rng(1).integers(len(first), size=(1000, len(first)))
-    ]
-    t = np.array(
-        [gaps[:, :n].mean(1) * n**0.5 / (gaps[:, :n].std(1, ddof=1) + 1e-300) for n in sizes]
-    )
-    found = (t * np.sign(gaps.mean()) > np.reshape(stats.t.isf(0.025, sizes - 1), (-1, 1))).mean(
-        axis=1
-    )
+    picks = np.random.default_rng(1).integers(len(first), size=(1000, len(first)))
+    gaps: np.ndarray = (first - second)[picks]
+    t = [gaps[:, :n].mean(1) * n**0.5 / (gaps[:, :n].std(1, ddof=1) + 1e-300) for n in sizes]
+    needed = stats.t.isf(0.025, sizes - 1)
+    found = (np.transpose(t) * np.sign(gaps.mean()) > needed).mean(axis=0)
 
     def draw(left: Axes, right: Axes, runs: int) -> str:
         for place, (name, values) in enumerate(zip(names, (first, second), strict=True)):

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from ...algorithms.optimize import minimize
 from ...benchmarks import NAMES, Benchmark, benchmark
+from .._drawing import progress_axes
 from ..landscape import Landscape, draw_optimum, survey
 from ..panel import Panel, ladder, menu, slider
 from ..picture import Picture, picture
-from ..style import INK, count_axis, line, log_scale
+from ..style import INK, line
 
 _HARTMANN = r"-\sum_{k=1}^{4} c_k \exp\big(-\sum_i a_{ki}(x_i-p_{ki})^2\big)"
 _SHEKEL = r"-\sum_{{k=1}}^{{{}}} 1/(\lVert x-a_k\rVert^2+c_k)"
@@ -165,9 +166,7 @@ def rotation_panel() -> Panel:
             left.plot(*run.x, "o", color=line("RCBBO-G")["color"], mec="white")
             right.plot(run.history_nfev, run.history, **line("RCBBO-G"), linewidth=1)
         left.set_title(f"where {len(runs)} runs end")
-        right.set(ylabel="best error", ylim=(1e-8, 1e3))
-        log_scale(right)
-        count_axis(right)
+        progress_axes(right, ylim=(1e-8, 1e3))
         return f"At {degrees}°, the median error is {np.median([r.fun for r in runs]):.2g}."
 
     return Panel(draw, {"degrees": slider("rotation", 0, 90, 0, 15)}, columns=(1, 1.35))

@@ -13,9 +13,10 @@ from ...benchmarks import Benchmark, benchmark
 from ...experiments.designs import design
 from ...experiments.published import published
 from ...experiments.study import Study, choose_cells, run_study
+from .._drawing import progress_axes
 from ..panel import Panel, menu, switch
 from ..picture import picture
-from ..style import INK, PALE, RED, count_axis, line, log_scale
+from ..style import INK, PALE, RED, line, log_scale
 
 
 def switches_panel() -> Panel:
@@ -38,10 +39,8 @@ def switches_panel() -> Panel:
         ax.plot(nfev, curves.T, color=PALE, linewidth=1)
         ax.plot(nfev, curves.mean(axis=0), **line("RCBBO-G", "mean of the runs (grey)"))
         ax.plot(nfev[-1], theirs, "*", color=INK, ms=14, label="published mean")
-        ax.set(title=f"RCBBO-G on {name} at the paper's budget", ylabel="best error")
+        progress_axes(ax, title=f"RCBBO-G on {name} at the paper's budget")
         ax.set(xlim=(0, 1.04 * f.max_nffes), ylim=(1e-6, 1e5 if name == "f01" else 1e3))
-        log_scale(ax)
-        count_axis(ax)
         ax.legend(loc="upper right")
         ours = curves[:, -1].mean()
         return f"Mean error {ours:.3g} is {ours / theirs:.3g} times the published {theirs:.3g}."

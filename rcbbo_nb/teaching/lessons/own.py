@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...algorithms.optimize import minimize
+from .._drawing import progress_axes
 from ..landscape import draw_optimum, survey
 from ..panel import Panel, ladder
 from ..picture import picture
-from ..style import BLUE, GREY, INK, PINK, RED, SKY, count_axis, line, log_scale
+from ..style import BLUE, GREY, INK, PINK, RED, SKY, line
 
 
 @picture()
@@ -117,9 +118,7 @@ def scale_panel() -> Panel:
             )  # fmt: skip
             ax.plot(result.history_nfev, result.history, **look)
             finals.append(f"{result.fun:.2g} with {look['label']}")
-        ax.set(ylabel="best error", ylim=(1e-11, 3))
-        log_scale(ax)
-        count_axis(ax)
+        progress_axes(ax, ylim=(1e-11, 3))
         ax.legend(loc="upper right")
         return f"Final error: {', '.join(finals)}."
 

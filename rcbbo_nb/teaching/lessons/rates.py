@@ -1,5 +1,7 @@
 """01: islands, migration rates, the birth-death chain and Eq. 4."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -30,6 +32,10 @@ def islands(figure: Figure, ranked: np.ndarray, costs: np.ndarray) -> str:
     return f"Species counts {species_counts(n).tolist()}."
 
 
+def _i_and_e() -> dict[str, Any]:
+    return {"top_in": slider("I", 0.1, 1, 1, 0.1), "top_out": slider("E", 0.1, 1, 1, 0.1)}
+
+
 def rates_panel() -> Panel:
     def draw(ax: Axes, n: int, top_in: float, top_out: float) -> str:
         rank, (lam, mu) = rank_axis(ax, n), migration_rates(n, top_in, top_out)
@@ -42,12 +48,7 @@ def rates_panel() -> Panel:
             f"The best supplies {mu[0] / mu.sum():.1%} of all migrants."
         )
 
-    controls = {
-        "n": slider("NP", 4, 100, 10, 2),
-        "top_in": slider("I", 0.1, 1, 1, 0.1),
-        "top_out": slider("E", 0.1, 1, 1, 0.1),
-    }
-    return Panel(draw, controls, columns=(1,))
+    return Panel(draw, {"n": slider("NP", 4, 100, 10, 2), **_i_and_e()}, columns=(1,))
 
 
 def _chance_full(at_first: float, top_in: float, top_out: float, time: float) -> float:
@@ -73,8 +74,7 @@ def chain_panel() -> Panel:
 
     controls = {
         "time": ladder("time", [0, 1, 2, 5, 10, 20, 30, 50, 100, 500], 1),
-        "top_in": slider("I", 0.1, 1, 1, 0.1),
-        "top_out": slider("E", 0.1, 1, 1, 0.1),
+        **_i_and_e(),
         "start": menu("start", {"empty island": 0, "full island": n}),
     }
     return Panel(draw, controls, columns=(1,))
@@ -96,10 +96,4 @@ def mutation_panel() -> Panel:
             f"With 30 variables each, {30 * m.sum():.1f} variables mutate in a generation."
         )
 
-    controls = {
-        "m_max": m_max_slider(),
-        "n": slider("NP", 4, 200, 100, 4),
-        "top_in": slider("I", 0.1, 1, 1, 0.1),
-        "top_out": slider("E", 0.1, 1, 1, 0.1),
-    }
-    return Panel(draw, controls)
+    return Panel(draw, {"m_max": m_max_slider(), "n": slider("NP", 4, 200, 100, 4), **_i_and_e()})

@@ -14,9 +14,10 @@ from ...benchmarks import Benchmark, benchmark
 from ...experiments._rank_tests import a12, mann_whitney_p
 from ...experiments.designs import TABLE2_ALGORITHMS
 from ...experiments.published import published
+from .._drawing import progress_axes
 from ..panel import Panel, ladder
 from ..picture import picture
-from ..style import BLUE, GREY, INK, PALE, RED, colour, count_axis, dots, line, log_scale, strip
+from ..style import BLUE, GREY, INK, PALE, RED, colour, dots, line, log_scale, strip
 from . import levy
 
 _Cells = dict[tuple[str, str], np.ndarray]  # by function and contender
@@ -136,14 +137,6 @@ def _sweep(ax: Axes, trial: _Trial, rungs: list[float], start: float, now: float
     return " ".join(said)
 
 
-def _progress(ax: Axes, outcome: dict[str, tuple[float, Any]]) -> None:
-    for name, (_, runs) in outcome.items():
-        ax.plot(runs.nfev[::5], runs.error_curves[:, ::5].T, **line(name), linewidth=1)
-    log_scale(ax)
-    count_axis(ax)
-    ax.set(title="the runs at this setting", ylabel="best error", ylim=(1e-4, 1e5))
-
-
 def peak_panel(trial: _Trial) -> Panel:
     """`trial(peak, alpha)` runs stable steps that are stretched to have this density at 0."""
     remembered = cache(trial)
@@ -172,7 +165,9 @@ def _one_setting(
     remembered = cache(trial)
 
     def draw(left: Axes, right: Axes, value: float) -> str:
-        _progress(left, remembered(value))
+        for algorithm, (_, runs) in remembered(value).items():
+            left.plot(runs.nfev[::5], runs.error_curves[:, ::5].T, **line(algorithm), linewidth=1)
+        progress_axes(left, title="the runs at this setting", ylim=(1e-4, 1e5))
         summary = _sweep(right, remembered, rungs, start, value)
         right.set(xlabel=name, ylim=errors)
         right.legend(loc="lower left")
