@@ -2,10 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 SITE := .venv/site
+ELSEWHERE := .venv/elsewhere
 # A notebook's cells must stay together, in one process.
 CORES := -n auto --dist loadfile
 
-.PHONY: lab test test-elsewhere test-newest lint notebooks html site test-site reproduce
+.PHONY: lab test test-elsewhere lint notebooks html site test-site reproduce
 
 lab: .venv/.course  ## open the course
 	$(BIN)/python -m rcbbo_nb lab notebooks $(ARGS)
@@ -13,19 +14,16 @@ lab: .venv/.course  ## open the course
 test: $(READY)  ## the tests, and every notebook against its stored outputs
 	$(BIN)/python -m pytest --nbval $(CORES) $(ARGS)
 
-# As on an older CPU, with another maths library, and with Colab's ipywidgets.
-test-elsewhere: $(READY)  ## the notebooks and the panels again, on an imitation of another machine
-	test -d .venv/widgets7 || $(BIN)/python -m pip install --quiet --no-deps --target .venv/widgets7 \
-	ipywidgets==7.7.1 ipython_genutils==0.2.0
-	PYTHONPATH="$(CURDIR)/scripts/checking/other_maths:$(CURDIR)/.venv/widgets7" OPENBLAS_CORETYPE=Nehalem \
+# The newest Python that is installed, and the newest libraries, as a new user gets them; but
+# Colab's ipywidgets, an older CPU and another maths library.
+test-elsewhere: .venv/.dev  ## the notebooks and the panels again, on an imitation of another machine
+	$(BIN)/uv venv --quiet --clear --python "$$($(BIN)/python scripts/checking/newest_python.py)" $(ELSEWHERE)
+	$(BIN)/uv pip install --quiet --python $(ELSEWHERE) -e . pytest nbval hypothesis
+	$(ELSEWHERE)/bin/python -m pytest -p no:cacheprovider --nbval notebooks/00_start_here.ipynb notebooks/02_migration.ipynb
+	$(BIN)/uv pip install --quiet --python $(ELSEWHERE) --no-deps ipywidgets==7.7.1 ipython_genutils==0.2.0
+	PYTHONPATH="$(CURDIR)/scripts/checking/other_maths" OPENBLAS_CORETYPE=Nehalem \
 	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
-	$(BIN)/python -m pytest --nbval -p no:cacheprovider notebooks tests/teaching/test_panels.py $(ARGS)
-
-# As a new user gets it: with the newest libraries, on the newest Python that is installed.
-test-newest: .venv/.dev  ## the notebooks again, with nothing pinned
-	$(BIN)/uv venv --quiet --clear --python "$$($(BIN)/python scripts/checking/newest_python.py)" .venv/newest
-	$(BIN)/uv pip install --quiet --python .venv/newest -e . pytest nbval
-	.venv/newest/bin/python -m pytest --nbval -p no:cacheprovider notebooks $(ARGS)
+	$(ELSEWHERE)/bin/python -m pytest -p no:cacheprovider --nbval notebooks tests/teaching/test_panels.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

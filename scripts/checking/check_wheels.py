@@ -11,12 +11,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PYTHONS, PLATFORMS = ["3.11", "3.15"], ["windows", "macos", "linux"]
 PINNED = ["--constraints", str(ROOT / "constraints.txt")]
+# A command that installs a part of what another does needs no entry of its own.
 COMMANDS = {
-    "the README's, and make lab": [],
-    "make test": [*PINNED, "--extra=test"],
-    "make lint": [*PINNED, "--extra=test", "--extra=dev", "--extra=dask"],
+    "homework, and so the README's": ["--extra=homework"],
+    "make lint, and so make test": [*PINNED, "--extra=test", "--extra=dev", "--extra=dask"],
     "make site": [*PINNED, "--extra=test", "--extra=site"],
-    "homework": ["--extra=homework"],
 }
 PURE_PYTHON = ["optproblems"]  # has no wheel, but needs no compiler
 

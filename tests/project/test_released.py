@@ -65,10 +65,19 @@ def test_every_released_name_and_parameter_is_still_there(version, releases):
 NOTEBOOKS = [(version, n) for version in RELEASES for n in range(15 if version == "0.1.0" else 16)]
 
 
+def program_of(path):
+    """All that the next test runs of a notebook."""
+    return [c.source for c in read(path).cells if c.cell_type == "code" or tagged(c, "solution")]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("version", "number"), NOTEBOOKS)
 def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, tmp_path):
-    notebook = read(next(releases[version].glob(f"notebooks/{number:02}_*.ipynb")))
+    folders = [*releases.values(), ROOT][list(releases).index(version) :]
+    path, *later = (next(folder.glob(f"notebooks/{number:02}_*.ipynb")) for folder in folders)
+    if program_of(path) in map(program_of, later):
+        pytest.skip("a later version has the same code, and is run")
+    notebook = read(path)
     solved = [
         re.search(r"```python\n(def (\w+).*?)```", cell.source, re.S).groups()
         for cell in notebook.cells
