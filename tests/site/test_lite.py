@@ -129,6 +129,23 @@ def test_a_save_during_another_asks_no_question_and_the_contents_are_listed(gues
     expect(page.locator(".jp-TableOfContents-tree")).to_contain_text("What you learned")
 
 
+KEEP_SAVING = """() => {
+    const { context } = window.jupyterapp.shell.currentWidget;
+    const again = () => context.save().then(() => context.isDisposed || again());
+    window.saving = Promise.all([again(), again()]);
+}"""
+
+
+def test_a_lesson_that_is_being_saved_closes_with_no_error(guest):
+    lab = guest.lesson(NOTEBOOKS[2].name)
+    lab.page.evaluate(KEEP_SAVING)
+    lab.page.locator(".jp-NotebookPanel p", has_text="Next:").get_by_role("link").click()
+    lab.wait_for(NOTEBOOKS[3].name)
+    expect(lab.page.locator(".jp-NotebookPanel")).to_have_count(1, timeout=60_000)
+    assert lab.page.evaluate("window.saving") == [True, True]
+    expect(lab.page.locator(".jp-Dialog")).to_have_count(0)
+
+
 def test_a_phone_has_room_for_the_notebook_and_a_failure_to_load_is_said(guest):
     page = guest.page.context.browser.new_page(viewport={"width": 390, "height": 700})
     page.route("**/static/pyodide/**", lambda route: route.abort())

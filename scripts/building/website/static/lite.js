@@ -46,11 +46,19 @@ async function hasStarted(notebook) {
 }
 
 // When two saves overlap, as ours and the automatic one may, the second takes the first for a
-// stranger's edit, and asks whether to revert the student's work. So each waits for the last.
+// stranger's edit, and offers to revert the student's work. Closing during a save shows an error
+// too. So whatever saves or closes a file waits for its turn.
+const turns = new WeakMap();
+function inTurn(context, action) {
+  const act = () => (context.isDisposed ? undefined : action());
+  turns.set(context, (turns.get(context) ?? Promise.resolve()).then(act, act));
+  return turns.get(context);
+}
+
 function saveInTurn(context) {
+  if (Object.hasOwn(context, "save")) return;
   const save = context.save.bind(context);
-  let last = Promise.resolve();
-  context.save = () => (last = last.then(save, save));
+  context.save = () => inTurn(context, save);
 }
 
 // Each open notebook has a Python of its own, of some 500 MB, so only the latest stays open.
@@ -60,19 +68,19 @@ function closeOldNotebooks(shell, first) {
   async function tidy() {
     const open = [...shell.widgets("main")].filter(isNotebook);
     open.sort((a, b) => (lastSeen.get(b) ?? 0) - (lastSeen.get(a) ?? 0));
-    for (const notebook of open.slice(1)) {
+    for (const notebook of open.filter((other) => other.context !== open[0].context)) {
       if (notebook.context.isReady) {  // otherwise it has neither work nor a Python yet
         if (notebook.content.widgets.some((cell) => cell.model.executionState === "running")) continue;
         if (notebook.context.model.dirty) await notebook.context.save();  // if this fails, it stays open
         await notebook.sessionContext.ready;
         await notebook.sessionContext.shutdown();
       }
-      notebook.dispose();
+      await inTurn(notebook.context, () => notebook.dispose());
     }
   }
   function see(current) {
     if (!isNotebook(current)) return;
-    if (!lastSeen.has(current)) saveInTurn(current.context);
+    saveInTurn(current.context);
     lastSeen.set(current, performance.now());
     queue = queue.then(tidy).catch(console.error);
   }
