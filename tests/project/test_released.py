@@ -23,6 +23,7 @@ RELEASES = {
     "0.2.0": ("d56fb4b", 16),
     "0.3.0": ("75cb8a0", 16),
     "0.4.0": ("c8d06f3", 17),
+    "0.5.0": ("7b3d3d1", 17),
 }
 
 EXPERIMENTS = """
@@ -153,7 +154,7 @@ repeat("f16", workers=1, **size)
 """
 
 
-@pytest.mark.parametrize("version", ["0.3.0", "0.4.0"])
+@pytest.mark.parametrize("version", ["0.3.0", "0.4.0", "0.5.0"])
 def test_a_new_setting_leaves_resumed_runs_where_they_are(version, releases):
     anchor = "    blend: float = 0.0\n"
     with_setting = edited_copy("algorithms/bbo.py", anchor, f"{anchor}    unused: int = 0\n")
