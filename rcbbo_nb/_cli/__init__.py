@@ -77,8 +77,14 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--recompute",
         action=argparse.BooleanOptionalAction,
-        default=True,
-        help="--no-recompute shows the shipped results, if no other option rules them out",
+        help="whether to compute runs that are shipped too (default: yes, but not with --extra)",
+    )
+    run.add_argument(
+        "--extra",
+        action="append",
+        metavar="FILE.py:NAME",
+        help="add a column to table2 or figure1. NAME is an optimizer function or a dict of "
+        "settings in that file. Repeat the option for more columns",
     )
     return parser
 

@@ -131,7 +131,9 @@ def execute(name: str, target: Path, parameters: dict[str, Any]) -> str | None:
                 extra_arguments=["--IPKernelApp.log_level=ERROR"],
             )
     except papermill.PapermillExecutionError as error:
-        return f"{error.ename}: {error.evalue}"
+        # IPython lists an exception's notes, which name the run that failed, after its message.
+        notes = [line for line in error.traceback if line.startswith("This happened in run")]
+        return "\n".join([f"{error.ename}: {error.evalue}", *notes])
     except DeadKernelError:
         return "the kernel was interrupted or killed."
     except RuntimeError as error:

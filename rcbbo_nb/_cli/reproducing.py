@@ -7,6 +7,7 @@ from typing import Any
 from .._running.batch import check_size
 from .._running.files import make_folder
 from ..algorithms import _checks
+from ..experiments._extra import WITH_EXTRA, extra_methods
 from ..experiments._settings import ADJUSTABLE, adjusted, changed_settings
 from ..experiments.designs import design
 from ..experiments.published import PAPER_RUNS
@@ -20,7 +21,6 @@ _NOTEBOOKS = {
     "table3": "14_table3.ipynb",
     "ablation": "11_what_the_paper_leaves_out.ipynb",
 }
-_WITH_READINGS = ("table2", "figure1")
 # The ablation's notebook also runs the study of the authors' rules.
 _DESIGNS = {"ablation": ["ablation", "rules"], "sweep": ["table2"]}
 
@@ -48,11 +48,12 @@ def reproduce(options: argparse.Namespace) -> str | None:
 def _plan(options: argparse.Namespace) -> dict[str, dict[str, Any] | str]:
     """For each study, its parameters or the reason to skip it."""
     known = [*_NOTEBOOKS, "sweep"]
-    names = [_checks.one_of("STUDY", name, known) for name in options.studies or _NOTEBOOKS]
+    usual = WITH_EXTRA if options.extra else _NOTEBOOKS
+    names = [_checks.one_of("STUDY", name, known) for name in options.studies or usual]
     common: dict[str, Any] = {
         "seed": _checks.whole_number("--seed", options.seed, 0),
         "budget_scale": _checks.positive_number("--budget-scale", options.budget_scale, 1000),
-        "recompute": options.recompute,
+        "recompute": not options.extra if options.recompute is None else options.recompute,
     }
     if options.runs is not None:
         common["runs"] = _checks.whole_number("--runs", options.runs, 1, 100_000)
@@ -61,13 +62,17 @@ def _plan(options: argparse.Namespace) -> dict[str, dict[str, Any] | str]:
         _checks.number_within("--m-max", options.m_max, 0, 1),
         _checks.whole_number("--pop-size", options.pop_size, 2),
     )
-    if options.reading and not set(names) & set(_WITH_READINGS):
+    if options.reading and not set(names) & set(WITH_EXTRA):
         raise ValueError("--reading is for table2 and figure1; the other studies have no choice.")
     if changes and not set(names) & set(ADJUSTABLE):
         raise ValueError(
             "--m-max and --pop-size are for table2, figure1 and table3; the other studies have "
             "their own settings."
         )
+    if options.extra:
+        if others := [name for name in names if name not in WITH_EXTRA]:
+            raise ValueError(f"--extra is for table2 and figure1. Run {others[0]} without it.")
+        common["extra"] = _extra_columns(options.extra, options.reading or "authors", changes)
     designs = {n: [c for each in _DESIGNS.get(n, [n]) for c in design(each)] for n in names}
     chosen = choose_cells([cell for name in names for cell in designs[name]], options.functions)
 
@@ -83,10 +88,27 @@ def _plan(options: argparse.Namespace) -> dict[str, dict[str, Any] | str]:
             check_size(jobs, common.get("runs", PAPER_RUNS))
             functions = list(dict.fromkeys(cell.function for cell in cells))
             plan = common | changes | {"functions": functions if options.functions else None}
-            if name in _WITH_READINGS:
+            if name in WITH_EXTRA:
                 plan["reading"] = options.reading or "authors"
             plans[name] = plan
     return plans
+
+
+def _extra_columns(addresses: list[str], reading: str, changes: dict[str, Any]) -> dict[str, str]:
+    """The notebooks' `extra`. They run in another folder, so each file gets its whole path."""
+    extra = {}
+    for address in addresses:
+        file, _, name = address.rpartition(":")
+        if not file or not name.isidentifier():
+            raise ValueError(f"--extra takes FILE.py:NAME, such as mine.py:rcbbo, not {address!r}.")
+        if name in extra:
+            raise ValueError(f"Two extra columns would be called {name!r}. Rename one in its file.")
+        extra[name] = f"{Path(file).expanduser().absolute()}:{name}"
+        try:
+            extra_methods({name: extra[name]}, reading, changes)
+        except Exception as error:  # the file's own code may raise anything
+            raise ValueError(f"--extra {address}: {type(error).__name__}: {error}") from None
+    return extra
 
 
 def _sweep(plan: dict[str, Any], folder: Path) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._running.batch import run_jobs
+from .._running.plan import PROBLEM_KEYS, plan
 from .._running.store import DEFAULT_STORE
 from ..algorithms import _checks
-from .plan import PROBLEM_KEYS, plan
 from .report import Race
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .._running.plan import Key
 from ..experiments._rank_tests import a12, holm, mann_whitney_p, wilcoxon_p
 from ..experiments.runs import Runs
-from .plan import Key
 
 _TESTS = {"Wilcoxon": wilcoxon_p, "Mann-Whitney": mann_whitney_p}
 LEVEL = 0.05
@@ -44,12 +44,31 @@ def undecidable(comparisons: pd.DataFrame, runs: int) -> list[str]:
     return list(comparisons["contender"][hopeless].unique())
 
 
-def share_of_targets(cells: list[tuple[Runs, float]], budgets: np.ndarray) -> np.ndarray:
+def targets_for(contenders: list[Runs], floor: float) -> tuple[float, np.ndarray]:
+    """The value from which errors count on one problem, and the errors that are its targets.
+
+    COCO's targets suit benchmarks on which some run reaches one. Other costs may have any unit.
+    """
+    finals = np.concatenate([runs.values for runs in contenders])
+    lowest = finals.min() if contenders[0].optimum is None else contenders[0].optimum
+    if not np.isfinite(lowest) or (floor == SOLVED and finals.min() - lowest <= TARGETS[0]):
+        return lowest, TARGETS
+    firsts = np.concatenate([runs.curves[:, 0] for runs in contenders])
+    errors = np.concatenate([firsts, finals]) - lowest
+    errors = errors[(errors > 0) & np.isfinite(errors)]
+    if not errors.size:
+        return lowest, TARGETS
+    return lowest, np.geomspace(errors.max(), errors.min(), len(TARGETS))
+
+
+def share_of_targets(
+    cells: list[tuple[Runs, float, np.ndarray]], budgets: np.ndarray
+) -> np.ndarray:
     """The share of (problem, run, target) reached within each budget, in evaluations / D."""
     shares = []
-    for runs, lowest in cells:
+    for runs, lowest, targets in cells:
         with np.errstate(invalid="ignore"):  # nobody may have found a finite value
-            reached = len(TARGETS) - TARGETS[::-1].searchsorted(runs.curves - lowest)
+            reached = len(targets) - targets[::-1].searchsorted(runs.curves - lowest)
         spent = runs.nfev.searchsorted(budgets * runs.x.shape[1] * (1 + 1e-9), "right")
-        shares.append(np.append(0, reached.mean(axis=0))[spent] / len(TARGETS))
+        shares.append(np.append(0, reached.mean(axis=0))[spent] / len(targets))
     return np.asarray(np.mean(shares, axis=0))

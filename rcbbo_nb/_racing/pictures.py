@@ -1,52 +1,21 @@
 """A race's two pictures."""
 
-from contextlib import suppress
+import textwrap
 from dataclasses import replace
-from itertools import cycle
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from .._running.plan import Key
 from ..experiments._rank_tests import without_rounding
 from ..experiments.runs import Runs
+from ..teaching._drawing import add_legend
 from ..teaching.picture import Picture, picture
-from ..teaching.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PINK,
-    RED,
-    SKY,
-    count_axis,
-    line,
-    log_scale,
-)
-from .outcomes import share_of_targets
-from .plan import Key
+from ..teaching.style import count_axis, log_scale, looks_for
+from .outcomes import TARGETS, share_of_targets, targets_for
 
 _ON_A_PAGE = 12
-
-
-def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
-    """Our algorithms keep their colours. Each other one gets the colour least like those in use."""
-    looks, dashes = {}, cycle(["-", "--", "-.", ":"])
-    for name in names:
-        with suppress(KeyError):
-            looks[name] = line(name)
-    for name in [name for name in names if name not in looks]:
-        used = np.array([(1, 1, 1), *(to_rgb(look["color"]) for look in looks.values())])
-        colours = [BLUE, RED, GREEN, INK, ORANGE, PINK, SKY, GREY]
-        gaps = [min(np.linalg.norm(used - to_rgb(c), axis=1).min(), 0.5) for c in colours]
-        looks[name] = {"color": colours[int(np.argmax(gaps))], "linestyle": next(dashes)}
-    markers = zip(names, cycle("os^DvPX*<>ph"))  # they tell curves apart in print too
-    return {
-        name: looks[name] | {"marker": marker, "ms": 4.5, "lw": 1.6} for name, marker in markers
-    }
 
 
 def _marked(ax: Axes, length: int) -> tuple[int, int]:
@@ -54,10 +23,20 @@ def _marked(ax: Axes, length: int) -> tuple[int, int]:
     return length * (len(ax.lines) + 1) // 24 % length, length // 3 + 1
 
 
-def _add_legend(figure: Figure, names: list[str], **place: Any) -> None:
-    legend = figure.legend(figure.axes[0].lines, names, handlelength=3, **place)
-    for text in [*legend.get_texts(), *(ax.title for ax in figure.axes)]:
-        text.set_parse_math(False)  # a label such as $a_$ is text
+def _scale_to_the_ends(ax: Axes, are_errors: bool) -> None:
+    """Choose a y axis on which the ends of the curves can be read."""
+    medians = [np.asarray(curve.get_ydata()) for curve in ax.lines]
+    late = np.concatenate([median[len(median) // 10 :] for median in medians])
+    if not (late := late[np.isfinite(late)]).size:
+        return
+    lowest, highest = late.min(), late.max()
+    if lowest > 0 and (are_errors or highest > 10 * lowest):
+        log_scale(ax)
+        top = ax.get_ylim()[1]
+        ax.set_ylim(bottom=min(ax.get_ylim()[0], 10 ** np.floor(np.log10(lowest))), top=top)
+    elif highest > lowest:  # the first values may be so high that the rest would look flat
+        ax.set_ylim(lowest - 0.2 * (highest - lowest), highest + 0.1 * (highest - lowest))
+        ax.set_ylim(bottom=ax.get_yticks()[0])
 
 
 def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
@@ -70,20 +49,19 @@ def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
 
     def draw(figure: Figure, shown: list[str]) -> str:
         for place, function in enumerate(shown, 1):
-            ax, lowest = figure.add_subplot(-(-len(shown) // columns), columns, place), np.inf
-            for name, look in _looks(names).items():
+            ax = figure.add_subplot(-(-len(shown) // columns), columns, place)
+            for name, look in looks_for(names).items():
                 own = runs[function, name]
                 known = own.optimum is not None
                 curves = np.maximum(own.error_curves, floors[function]) if known else own.curves
-                low, middle, high = np.percentile(curves, [25, 50, 75], axis=0, method="nearest")
+                low, high = np.percentile(curves, [25, 75], axis=0, method="nearest")
+                middle = np.median(curves, axis=0)
                 ax.fill_between(own.nfev, low, high, color=look["color"], alpha=0.15, linewidth=0)
                 ax.plot(own.nfev, middle, **look, markevery=_marked(ax, len(middle)))
-                lowest = min(lowest, middle.min())
-            if 0 < lowest < np.inf:
-                log_scale(ax)
+            _scale_to_the_ends(ax, known)
             count_axis(ax)
             ax.set(title=function, ylabel="best error" if known else "best value")
-        _add_legend(figure, names, loc="outside lower center", ncols=4)
+        add_legend(figure, names, loc="outside lower center", ncols=4)
         lowest_on = ", ".join(f"{leader(function)} on {function}" for function in shown)
         title = f"Median progress of {', '.join(names)} in {len(own.values)} runs"
         return f"{title}. Lowest in the end: {lowest_on}."
@@ -99,23 +77,20 @@ def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
 
 
 @picture(3.4)
-def ecdf(figure: Figure, runs: dict[Key, Runs]) -> str:
-    functions, names = (list(dict.fromkeys(part)) for part in zip(*runs, strict=True))
-    optima = {function: runs[function, names[0]].optimum for function in functions}
-    lowest = {
-        f: min(runs[f, name].values.min() for name in names) if optimum is None else optimum
-        for f, optimum in optima.items()
-    }
+def ecdf(figure: Figure, runs: dict[Key, Runs], floors: dict[str, float]) -> str:
+    functions, names = list(floors), list(dict.fromkeys(name for _, name in runs))
+    goals = {f: targets_for([runs[f, name] for name in names], floors[f]) for f in functions}
     ax, ends = figure.subplots(), []
     spans = np.array([own.nfev[[0, -1]] / own.x.shape[1] for own in runs.values()])
     budgets = np.geomspace(spans.min(), spans.max(), 300)
-    for name, look in _looks(names).items():
-        shares = share_of_targets([(runs[f, name], lowest[f]) for f in functions], budgets)
+    for name, look in looks_for(names).items():
+        shares = share_of_targets([(runs[f, name], *goals[f]) for f in functions], budgets)
         ax.plot(budgets, shares, **look, drawstyle="steps-post", markevery=_marked(ax, len(shares)))
         ends.append(f"{name} {shares[-1]:.0%}")
     log_scale(ax, "x")
-    ax.set(xlabel="evaluations / D", ylabel="share of targets reached", ylim=(0, 1.02))
-    if unknown := [function for function in functions if optima[function] is None]:
-        ax.set_title(f"targets for {', '.join(unknown)} count from the best value found")
-    _add_legend(figure, names, loc="outside right upper")
+    ax.set(xlabel="evaluations / D", ylabel="share of targets reached", ylim=(0, None))
+    if fitted := [f for f, (_, targets) in goals.items() if targets is not TARGETS]:
+        note = f"Targets for {', '.join(fitted)} go from the first errors to the lowest one found"
+        ax.set_title(textwrap.fill(note, 75), size=10)
+    add_legend(figure, names, loc="outside right upper")
     return f"Targets reached in the end: {', '.join(ends)}."

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._running.files import make_folder, write_files
+from .._running.files import csv_text, export_files
 from .._running.jobs import Job
+from .._running.plan import PROBLEM_KEYS, Key
 from .._running.results import Run, Runs
 from ..algorithms import _checks
 from ..algorithms._objective import is_ioh
@@ -23,15 +24,14 @@ from ..teaching.picture import Picture
 from ..teaching.tables import Entry, Table
 from . import pictures
 from .outcomes import SOLVED, against, undecidable
-from .plan import PROBLEM_KEYS, Key
 
 
 class Race:
     """The outcome of `race`. Scores are errors where the optimum is known, and otherwise values.
 
     runs: each (function, contender)'s Runs.
-    summary: a row for each of those, with the scores' mean, standard deviation and median, and the
-        mean number of evaluations really used.
+    summary: a row for each of those, with the scores' mean, standard deviation and median, the
+        mean number of evaluations really used, and the best and worst run with their scores.
     comparisons: a row for each test against the baseline.
     standings: each contender's wins, ties, losses, median effect size and mean rank.
     """
@@ -63,6 +63,10 @@ class Race:
         self.summary["mean"] = self.summary.groupby("function")["mean"].transform(
             lambda means: without_rounding(means.to_numpy())
         )
+        for column, pick in [("best", np.argmin), ("worst", np.argmax)]:
+            numbers = [int(pick(runs[key].values)) for key in scores]
+            self.summary[column] = [s[n] for s, n in zip(scores.values(), numbers, strict=True)]
+            self.summary[f"{column}_run"] = numbers
         self._count = int(self.summary["runs"].iloc[0])
         self._record = _record(jobs, self._count, baseline)
         self.comparisons = against(baseline, scores, starts)
@@ -168,11 +172,11 @@ class Race:
         return pictures.convergence(self.runs, self._floors)
 
     def ecdf(self) -> Picture:
-        """Return a picture of the share of 51 target errors, 100 to 1e-8, that the runs reach."""
-        return pictures.ecdf(self.runs)
+        """Return a picture of the share of 51 target errors that the runs reach."""
+        return pictures.ecdf(self.runs, self._floors)
 
     def save(self, output_dir: str | os.PathLike[str] = "rcbbo-output") -> list[str]:
-        """Write the table as CSV and LaTeX, every run, both figures as PDF, and the settings.
+        """Write the table, every run with its best point, both figures, and the settings.
 
         They go into the folder `output_dir`. It returns the files' names.
         """
@@ -183,18 +187,21 @@ class Race:
                 zip(runs.values, np.asarray(runs.spent), strict=True)
             )
         ).set_axis(["function", "contender", "run", "value", "error", "nfev"], axis=1)
+        points = pd.concat([pd.DataFrame(own.x) for own in self.runs.values()], ignore_index=True)
+        every_run = every_run.join(points.add_prefix("x"))
         cells = self._cells()
-        cells["nfev"] = cells.pop("nfev")  # last, so that the older columns keep their places
+        for column in ["nfev", "best", "best_run", "worst", "worst_run"]:
+            cells[column] = cells.pop(column)  # last, so that the older columns keep their places
         files: dict[str, str | bytes] = {
-            "race.csv": _as_csv(cells),
-            "race_runs.csv": _as_csv(every_run),
+            "race.csv": csv_text(cells),
+            "race_runs.csv": csv_text(every_run),
             "race.tex": self.table().latex(),
             "race_convergence.pdf": self.convergence()._content("pdf"),
             "race_ecdf.pdf": self.ecdf()._content("pdf"),
             "race.json": self._record,
         }
-        make_folder(folder := Path(output_dir).expanduser())
-        return write_files({folder / name: content for name, content in files.items()})
+        folder = Path(output_dir).expanduser()
+        return export_files({folder / name: content for name, content in files.items()})
 
     def __repr__(self) -> str:
         table = self.table()
@@ -212,15 +219,6 @@ class Race:
 
 def _is_one_run(runs: Runs) -> bool:
     return bool((runs.x == runs.x[0]).all() and (runs.curves == runs.curves[0]).all())
-
-
-def _as_csv(frame: pd.DataFrame) -> str:
-    """A spreadsheet would run a label such as =1+1. A leading apostrophe keeps it text."""
-    labels = {
-        c: frame[c].str.replace(r"^(?=\s*[-+=@])", "'", regex=True)
-        for c in ("function", "contender")
-    }
-    return frame.assign(**labels).to_csv(index=False, lineterminator="\n")
 
 
 def _record(jobs: dict[Key, Job], runs: int, baseline: str) -> str:

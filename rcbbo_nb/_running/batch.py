@@ -21,10 +21,10 @@ class _Bar(tqdm):
     monitor_interval = 0  # or tqdm starts a thread, which Python in a browser cannot do
 
 
-def progress_bar(total: int, unit: str, shown: bool, done: int = 0) -> tqdm:
+def progress_bar(total: int, unit: str, shown: bool, done: int = 0, title: str = "") -> tqdm:
     return _Bar(
         total=total, initial=done, unit=unit, disable=not shown, ascii=True, ncols=80,
-        mininterval=1, smoothing=0.02,
+        mininterval=1, smoothing=0.02, desc=title,
     )  # fmt: skip
 
 
@@ -35,27 +35,42 @@ def run_jobs(
     store: str | os.PathLike[str] | None,
     progress: bool,
     resume: bool = False,
+    *,
+    first_runs: Sequence[int] = (),
+    report_reuse: bool = True,
 ) -> list[list[Run]]:
-    """Return runs 0..runs-1 of each job. Only this process touches the store."""
+    """Return runs 0..runs-1 of each job. Only this process touches the store.
+
+    With `first_runs`, each job starts at that run's number instead of at 0.
+    """
     runs = _checks.whole_number("runs", runs, 1, 100_000)
     check_size(jobs, runs)
     if _checks.true_or_false("resume", resume) and store is None:
         raise ValueError("resume=True needs a store to save the runs in; leave store=None out.")
+    numbers = [range(first, runs) for first in first_runs or [0] * len(jobs)]
     pool = Workers(workers, jobs)
-    bar, total = None, len(jobs) * runs
+    total = sum(map(len, numbers))
+    bar = None
 
     def count_run() -> None:
         if bar is not None and bar.update() and pool.would_help:  # true when it redraws the bar
             is_long = bar.format_dict["elapsed"] * bar.total / bar.n > _LONG_SECONDS
             bar.set_postfix_str("try workers=-1" if is_long else "")
 
-    ledgers = [Ledger(job, runs, count_run) for job in jobs]
+    ledgers = [Ledger(job, own, count_run) for job, own in zip(jobs, numbers, strict=True)]
     if store is not None:
         folder = Path(store).expanduser()
         had_runs = resume and has_runs(folder)
-        with pool.minding_the_initializer():
-            reused = sum(ledger.open(folder) for ledger in ledgers if resume or ledger.job.is_ours)
-        if resume:
+        saved = [ledger for ledger in ledgers if resume or ledger.job.is_ours]
+        # To find the saved runs of a user's code, run 0 is made again, which may take long.
+        is_slow = sum(not ledger.job.is_ours for ledger in saved) > 1
+        reused = 0
+        checking = progress_bar(len(saved), "job", progress and is_slow, title="Run 0 of each")
+        with checking, pool.minding_the_initializer():
+            for ledger in saved:
+                reused += ledger.open(folder)
+                checking.update()
+        if resume and report_reuse:
             why = " Those saved there differ in code, settings, bounds, budget, seed or run 0."
             print(f"Reused {reused:,} of {total:,} runs from {store}.", end="")
             print(why if had_runs and not reused and runs > 1 else "")
@@ -71,7 +86,7 @@ def run_jobs(
         pool.run(away)
         for ledger in away:
             ledger.finish_here()  # whatever the workers could not be trusted with
-    return [[ledger.runs[number] for number in range(runs)] for ledger in ledgers]
+    return [[ledger.runs[number] for number in ledger.numbers] for ledger in ledgers]
 
 
 def check_size(jobs: Sequence[Job], runs: int) -> None:

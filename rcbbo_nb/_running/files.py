@@ -1,8 +1,11 @@
 """Reading the shipped tables and writing results, with errors that name the file and the cure."""
 
+import shutil
+import sys
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -45,11 +48,15 @@ def make_folder(folder: Path, cure: str = _ELSEWHERE) -> None:
         ) from None
 
 
+def _as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """Write aside and rename, so that the file is the old one or the new one, never a part."""
     draft = path.with_name(f"{uuid.uuid4().hex[:12]}.tmp")
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.write_bytes(_as_bytes(content))
         draft.replace(path)
     finally:
         with suppress(OSError):
@@ -70,3 +77,40 @@ def write_files(files: Mapping[Path, str | bytes]) -> list[str]:
             f"Excel, or {_ELSEWHERE}. Nothing computed is lost: run this step again."
         )
     return [path.name for path in files]
+
+
+def export_files(files: Mapping[Path, str | bytes], related: Iterable[Path] = ()) -> list[str]:
+    """Write a result's files, which are in one folder, and keep those of an earlier result.
+
+    `related` names the other files that such a result may have.
+    """
+    first = next(iter(files))
+    make_folder(first.parent)
+    earlier = [path for path in dict.fromkeys([*files, *related]) if path.is_file()]
+    # A PDF file holds the time at which it was made, so it always differs.
+    compared = [path for path in earlier if path in files and path.suffix != ".pdf"]
+    if any(path.read_bytes() != _as_bytes(files[path]) for path in compared):
+        folders = (first.parent / "earlier" / f"{first.stem}-{number}" for number in count(1))
+        folder = next(each for each in folders if not each.exists())
+        make_folder(folder)
+        for path in earlier:
+            shutil.copy2(path, folder)  # Windows cannot move a file that is open
+        for path in set(earlier) - set(files):
+            with suppress(OSError):
+                path.unlink()
+        print(
+            f"The folder had other results under these names. Their {len(earlier)} files are now "
+            f"in {folder.absolute()}.",
+            file=sys.stderr,
+        )
+    return write_files(files)
+
+
+def csv_text(frame: "pd.DataFrame") -> str:
+    """A spreadsheet would run a label such as =1+1. A leading apostrophe keeps it text."""
+    labels = {
+        column: frame[column].str.replace(r"^(?=\s*[-+=@])", "'", regex=True)
+        for column in ("function", "algorithm", "contender")
+        if column in frame and len(frame)
+    }
+    return frame.assign(**labels).to_csv(index=False, lineterminator="\n")

@@ -3,44 +3,78 @@
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ..algorithms._methods import OwnOptimizer
 from .jobs import Job
 from .store import Shelf
 from .workers import Workers
 
-_LONG_EVALUATIONS = 30_000_000  # fewer are over in some seconds
-_TIMED_JOBS, _TIMED_EVALUATIONS = 16, 20_000
+_LONG_EVALUATIONS = 30_000_000  # our own code is through fewer in some seconds
+_LONG_SECONDS = 20
+_TIMED_JOBS = 16
+_TIMED_EVALUATIONS = 20_000
+_TIMED_FOR_USERS = 1000  # a student's loops may be hundreds of times slower than our code
 
 
-def announce(jobs: Sequence[Job], runs: int, workers: int | None, store: Path) -> None:
-    """If much is left to do, time a sample of it. The jobs must hold only our own code."""
-    if runs * sum(job.max_nffes for job in jobs) < _LONG_EVALUATIONS:
+def announce(
+    jobs: Sequence[Job], runs: int, workers: int | None, store: Path, first_runs: Sequence[int] = ()
+) -> None:
+    """If much is left to do, time a sample of it. The arguments are those of `run_jobs`."""
+    ours = [job for job in jobs if job.is_ours]
+    if len(ours) == len(jobs) and runs * sum(job.max_nffes for job in jobs) < _LONG_EVALUATIONS:
         return
-    missing = np.array([Shelf(store, job.key()).count_missing(runs) for job in jobs])
-    work = np.cumsum(missing * [job.max_nffes for job in jobs])
-    if work[-1] < _LONG_EVALUATIONS:
-        return
-    # Even steps through all the evaluations, so that a large job is timed more often.
+    missing = [
+        Shelf(store, job.key()).count_missing(range(first, runs)) if job.is_ours else runs
+        for job, first in zip(jobs, first_runs or [0] * len(jobs), strict=True)
+    ]
+    pool = Workers(workers, jobs)
+    seconds = 0.0
+    for is_ours in (True, False):
+        counts = np.array(missing) * [job.is_ours == is_ours for job in jobs]
+        if is_ours or pool.would_help:
+            seconds += _seconds_for(jobs, counts) / (pool.count if is_ours else 1)
+        else:  # run 0 of a user's code is made here, and then once more in a worker
+            seconds += _seconds_for(jobs, counts) * (1 / pool.count + (pool.count > 1) / runs)
+    if seconds > _LONG_SECONDS:
+        unless = "" if len(ours) == len(jobs) else ", or less if some are saved already"
+        print(
+            f"{sum(missing):,} runs are left to compute, which will take {_in_words(seconds)}"
+            f"{unless}. You can stop at any time: finished runs are saved.",
+            file=sys.stderr,  # beside the progress bar
+            flush=True,
+        )
+
+
+def _seconds_for(jobs: Sequence[Job], runs: np.ndarray) -> float:
+    work = np.cumsum(runs * [job.max_nffes for job in jobs])
+    if not work[-1]:
+        return 0.0
+    # Even steps through all the evaluations, so that a large job counts more often.
     sample = np.searchsorted(work, (np.arange(_TIMED_JOBS) + 0.5) / _TIMED_JOBS * work[-1])
-    pace = np.mean([_seconds_per_evaluation(jobs[place]) for place in sample])
-    print(
-        f"{missing.sum():,} runs are left to compute, which will take "
-        f"{_in_words(work[-1] * pace / Workers(workers, []).count)}. "
-        "You can stop at any time: finished runs are saved.",
-        file=sys.stderr,  # beside the progress bar
-        flush=True,
-    )
+    pace = {place: seconds_per_evaluation(jobs[place]) for place in set(sample)}
+    return float(work[-1] * np.mean([pace[place] for place in sample]))
 
 
-def _seconds_per_evaluation(job: Job) -> float:
-    budget = min(job.max_nffes, max(_TIMED_EVALUATIONS, 10 * job.checkpoints[0]))
+def seconds_per_evaluation(job: Job) -> float:
+    """Time the beginning of a job's first run."""
+    size = _TIMED_EVALUATIONS if job.is_ours else _TIMED_FOR_USERS
+    short = replace(job, max_nffes=min(job.max_nffes, max(size, 10 * job.checkpoints[0])))
+    if isinstance(own := job.algorithm, OwnOptimizer):
+
+        def cut_short(func: Any, bounds: Any, _: int, rng: Any) -> None:
+            own.function(func, bounds, job.max_nffes, rng, **own.settings)  # it plans for all
+
+        short = replace(short, algorithm=OwnOptimizer(cut_short, {}))
     start = time.perf_counter()
-    replace(job, max_nffes=budget).run(0)
-    return (time.perf_counter() - start) / budget
+    with suppress(Exception):  # the real run will raise it again, and say where
+        short.run(0)
+    return (time.perf_counter() - start) / short.max_nffes
 
 
 def _in_words(seconds: float) -> str:

@@ -104,9 +104,13 @@ class Job:
     def starts(self, runs: list[Run]) -> list[int | None]:
         """A checksum of each run's first population. An older saved run lacks it; draw it again."""
         if self.is_ours and any(run.start is None for run in runs):
-            only_the_first = replace(self, max_nffes=self.checkpoints[0])
-            runs = [only_the_first.run(number) for number in range(len(runs))]
+            return self.draw_starts(len(runs))
         return [run.start for run in runs]
+
+    def draw_starts(self, count: int) -> list[int | None]:
+        """The same checksums, for one of our algorithms, without making the runs."""
+        only_the_first = replace(self, max_nffes=self.checkpoints[0])
+        return [only_the_first.run(number).start for number in range(count)]
 
     def key(self) -> dict[str, Any]:
         """What must be equal for a saved run to stand in for a new one."""

@@ -12,14 +12,16 @@ from .store import Shelf
 
 
 class Ledger:
-    def __init__(self, job: Job, count: int, on_run: Callable[[], object]) -> None:
-        self.job, self._count, self._on_run = job, count, on_run
+    def __init__(self, job: Job, numbers: range, on_run: Callable[[], object]) -> None:
+        self.job = job
+        self.numbers = numbers
+        self._on_run = on_run
         self.runs: dict[int, Run] = {}
         self._shelf: Shelf | None = None
 
     @property
     def missing(self) -> list[int]:
-        return [number for number in range(self._count) if number not in self.runs]
+        return [number for number in self.numbers if number not in self.runs]
 
     def open(self, store: Path) -> int:
         """Take the runs that `store` has, and save new ones there. Return how many it had."""

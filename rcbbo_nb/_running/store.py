@@ -59,8 +59,8 @@ class Shelf:
     def is_empty(self) -> bool:
         return not any(self._folder.glob("*.npz"))
 
-    def count_missing(self, runs: int) -> int:
-        return sum(not self._path(run).exists() for run in range(runs))
+    def count_missing(self, runs: range) -> int:
+        return sum(not self._path(run).exists() for run in runs)
 
     def adopt(self, old_key: dict[str, Any]) -> bool:
         """Take over the runs saved under an older key, once: after an edit they would be stale."""

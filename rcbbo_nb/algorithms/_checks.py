@@ -63,7 +63,9 @@ def one_of(name: str, value: Any, allowed: Collection[str]) -> str:
     raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")
 
 
-def true_or_false(name: str, value: Any) -> bool:
+def true_or_false(name: str, value: Any, or_text: bool = False) -> bool:
+    if or_text and isinstance(value, str):  # papermill passes "true" and "false" on as text
+        value = {"true": True, "false": False}.get(value.lower(), value)
     if isinstance(value, bool | np.bool_):
         return bool(value)
     raise TypeError(f"{name} must be True or False, not {value!r}.")

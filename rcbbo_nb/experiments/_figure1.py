@@ -9,7 +9,7 @@ from .._paths import DATA
 from .._running.files import read_shipped
 from ..benchmarks import benchmark
 from .designs import Cell
-from .study import CHECKPOINTS, Study, checkpoint_generations
+from .study import CHECKPOINTS, Study, checkpoint_generations, job_for
 
 PLOTTED_AS_VALUES = ("f18", "f21")
 BAND = (5, 95)  # percentiles of single runs
@@ -28,5 +28,5 @@ def paper_curves() -> dict[Any, pd.DataFrame]:
 def our_curves(study: Study, cell: Cell) -> tuple[np.ndarray, np.ndarray]:
     """The evaluations at each checkpoint, and each run's error there."""
     rows = (study.frame["function"] == cell.function) & (study.frame["algorithm"] == cell.label)
-    nfev = (checkpoint_generations(cell) + 1) * cell.algorithm.pop_size
+    nfev = np.array(job_for(cell, study.seed).checkpoints)[checkpoint_generations(cell)]
     return nfev, study.frame.loc[rows, list(CHECKPOINTS)].to_numpy()

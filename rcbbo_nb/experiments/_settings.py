@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..algorithms import _checks
+from ..algorithms.base import Algorithm
 from ..algorithms.bbo import BBO
 from .designs import Cell
 
@@ -29,6 +30,7 @@ def changed_settings(study: str, m_max: Any, pop_size: Any) -> dict[str, Any]:
 
 def adjusted(cell: Cell, changes: dict[str, Any], budget_scale: float) -> Cell:
     """Scale the budget, and change the settings that this algorithm has. CEP has no m_max."""
+    assert isinstance(cell.algorithm, Algorithm)
     own = {name: value for name, value in changes.items() if hasattr(cell.algorithm, name)}
     algorithm, budget = replace(cell.algorithm, **own), round(cell.max_nffes * budget_scale)
     if algorithm.pop_size > (most := max(budget, cell.max_nffes)):

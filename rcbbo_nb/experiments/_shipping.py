@@ -1,4 +1,4 @@
-"""What all files of results share: the notes beside them, and when two numbers are the same."""
+"""The shipped files of results: where they are, their notes, and when two numbers are the same."""
 
 import json
 import platform
@@ -6,10 +6,49 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..algorithms import REVISION
+from .._paths import DATA
+from .._running.files import read_shipped
+from ..algorithms import REVISION, _checks
+from ..benchmarks import benchmark
+from ._settings import PAPER_SETTING, SWEPT_M_MAX, SWEPT_POP_SIZES
+from .designs import design
+from .published import PAPER_RUNS
 
+SHIPPED_SEED = 2010
+SWEEP_RUNS = 10
+SWEEP_FILE = DATA / "results" / "sweep.csv"
+SWEEP_ENTRY = ["m_max", "pop_size", "function", "algorithm"]
+COLUMNS = ["function", "algorithm", "run", "value", "error"]
+# figure1 also keeps each run's error after the first population and every 2% of the budget.
+CHECKPOINTS = {f"error_at_{percent}": percent / 100 for percent in range(0, 101, 2)}
 _FORMAT_VERSION = 1
+
+
+def shipped_file(name: str, reading: str, seed: int) -> Path:
+    stem = name if reading == "textbook" or name == "rules" else f"{name}_{reading}"
+    return DATA / "results" / (stem + ("" if seed == SHIPPED_SEED else f"_seed{seed}") + ".csv")
+
+
+def shipped_sweep() -> pd.DataFrame:
+    entries = len(SWEPT_M_MAX) * len(SWEPT_POP_SIZES) * len(design("table2"))
+    return read_shipped(SWEEP_FILE, [*SWEEP_ENTRY, "run", "error"], entries * SWEEP_RUNS)
+
+
+def shipped_rows(name: str, reading: str, seed: int, changes: dict[str, Any]) -> pd.DataFrame:
+    """A row for each shipped run of a study at the full budgets. There may be none."""
+    file = shipped_file(name, reading, seed)
+    if not changes and (seed == SHIPPED_SEED or file.exists()):
+        columns = [*COLUMNS, *(CHECKPOINTS if name == "figure1" else ())]
+        return read_shipped(file, columns, rows=len(design(name, reading)) * PAPER_RUNS)
+    if (name, reading, seed) == ("table2", "authors", SHIPPED_SEED):
+        rows = shipped_sweep()
+        for setting, value in (PAPER_SETTING | changes).items():
+            rows = rows[rows[setting] == value]
+        values = rows["error"] + [benchmark(function).optimum for function in rows["function"]]
+        return rows.assign(value=values)[COLUMNS]
+    return pd.DataFrame(columns=COLUMNS)
 
 
 def notes_text(runs: int, seed: int, budget_scale: float, **settings: Any) -> str:
@@ -23,7 +62,11 @@ def notes_text(runs: int, seed: int, budget_scale: float, **settings: Any) -> st
         "python": platform.python_version(),
         "numpy": np.__version__,
     }
-    return json.dumps(about | settings, indent=1) + "\n"
+    return json.dumps(about | settings, indent=1, default=_described, skipkeys=True) + "\n"
+
+
+def _described(setting: Any) -> str:
+    return _checks.name_of(setting) if callable(setting) else f"{setting!r:.200}"
 
 
 def shipped_notes_text(results: Path) -> str:

@@ -1,5 +1,6 @@
 """A study's cells beside the paper's: summaries, marks and verdicts."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from .statistics import (
 from .study import Study
 
 QUOTED_ALGORITHMS = ("MSEP", "FEP", "CEP")
+_UNPUBLISHED: dict[str, Any] = dict(printed="", std=np.nan, error=np.nan, rounding=np.nan, mark="")
+_OUTCOMES = {"a": "win", "": "tie", "b": "loss"}
 
 
 def _published_cells(study: Study) -> dict[Any, dict[Any, Any]]:
@@ -31,14 +34,16 @@ def compare(study: Study) -> pd.DataFrame:
     `mark` tests the cell against the table's reference: BBO in Table 2 (paired), where "a"
     says that the cell is better; and RCBBO-EP in Table 3 (Welch), where "a" says it is worse.
     `agreement` is "firm" or "weak" where the verdict is "agrees", and otherwise empty.
-    A study that is not the paper's experiment has ratios, but no `p` and no verdicts.
+    A study that is not the paper's experiment has ratios, but no `p` and no verdicts. An extra
+    column has no published value, and so neither a ratio nor a verdict.
     """
     errors, paper = study.errors(), _published_cells(study)
     rows = []
     for cell in study.cells:
         function, label = cell.function, cell.label
         ours = summarize(errors[function, label])
-        theirs = paper[function, published_column(cell.name)]
+        is_extra = label in study.extra
+        theirs = _UNPUBLISHED if is_extra else paper[function, published_column(cell.name)]
         row = {
             "function": function,
             "algorithm": label,
@@ -46,7 +51,7 @@ def compare(study: Study) -> pd.DataFrame:
             "mean": ours.mean + (benchmark(function).optimum if printed_as_value(function) else 0),
             "std": ours.std,
             "error": ours.mean,
-            "mark": _mark(study.name, errors, function, label),
+            "mark": _mark(study, errors, function, label),
             "published_mean": theirs["printed"],
             "published_std": theirs["std"],
             "published_error": theirs["error"],
@@ -59,7 +64,7 @@ def compare(study: Study) -> pd.DataFrame:
         }
         if theirs["printed"] == "NA":
             row["verdict"] = "NA"
-        else:
+        elif not is_extra:
             verdict = judge(ours, theirs["error"], theirs["rounding"], theirs["std"])
             row["ratio"] = verdict.ratio
             if not study.reduced:
@@ -71,14 +76,42 @@ def compare(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _mark(study: str, errors: dict[tuple[str, str], np.ndarray], function: str, label: str) -> str:
+def _mark(
+    study: Study, errors: dict[tuple[str, str], np.ndarray], function: str, label: str
+) -> str:
     own = errors[function, label]
-    if study == "table3":
+    if study.name == "table3":
         return unpaired_mark(errors[function, "RCBBO-EP"], own)
     if (function, "BBO") not in errors:
         return ""
     baseline = errors[function, "BBO"]
-    return mark(paired_p(baseline, own), baseline.mean() - own.mean())
+    _, p = _t_test(study, function, label, own, baseline)
+    return mark(p, baseline.mean() - own.mean())
+
+
+def _t_test(
+    study: Study, function: str, label: str, own: np.ndarray, baseline: np.ndarray
+) -> tuple[str, float]:
+    """The test's name and its p. Runs are paired only if they began with the same populations."""
+    if label not in study.extra or (function, label) in study._paired:
+        return "paired t", paired_p(baseline, own)
+    return "Welch", welch_p(summarize(own), summarize(baseline))
+
+
+def extra_tests(study: Study) -> pd.DataFrame:
+    """Test each entry of a study's extra columns against BBO's, and against RCBBO-G's.
+
+    A row has the `test`, its `p`, and the `outcome` at the 5% level: "win", "tie" or "loss".
+    As in the paper, there is no correction for the number of tests.
+    """
+    errors, rows = study.errors(), []
+    for label, baseline, function in product(study.extra, ["BBO", "RCBBO-G"], study.functions):
+        own = errors[function, label]
+        theirs = errors[function, baseline]
+        test, p = _t_test(study, function, label, own, theirs)
+        outcome = _OUTCOMES[mark(p, theirs.mean() - own.mean())]
+        rows.append((function, label, baseline, test, p, outcome))
+    return pd.DataFrame(rows, columns=["function", "algorithm", "baseline", "test", "p", "outcome"])
 
 
 def unpaired_mark(ours: np.ndarray, rival: np.ndarray) -> str:
@@ -111,7 +144,12 @@ def marks_against_measured(study: Study, algorithm: str) -> dict[tuple[str, str]
 
 
 def tally(comparison: pd.DataFrame) -> pd.DataFrame:
-    """Count each algorithm's verdicts, and how many of its agreements are firm or weak."""
+    """Count each algorithm's verdicts, and how many of its agreements are firm or weak.
+
+    The lessons call a weak agreement inconclusive. Extra columns are not counted.
+    """
+    if "published_mean" in comparison:
+        comparison = comparison[comparison["published_mean"] != ""]
     counts = pd.crosstab(comparison["algorithm"], comparison["verdict"])
     usual = ["agrees", "close", "differs (better)", "differs (worse)"]
     columns = list(dict.fromkeys([*(usual if "no verdict" not in counts else []), *counts]))

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..algorithms.base import Algorithm
+from ..algorithms._methods import Method
 from ..algorithms.names import resolve
 from ..benchmarks import benchmark
 from ..benchmarks._paper import IN_TABLE_2, IN_TABLE_3
@@ -41,7 +41,7 @@ _RULE_CELLS = (("f01", "RCBBO-G"), ("f03", "BBO"), ("f07", "BBO"), ("f09", "RCBB
 class Cell(NamedTuple):
     function: str
     label: str  # an algorithm's name, then ": variant" if it is not run as in the tables
-    algorithm: Algorithm
+    algorithm: Method
     max_nffes: int
     function_variant: str = "textbook"
 

@@ -37,27 +37,33 @@ class LiveCheck:
 
 
 def live_check(study: Study) -> LiveCheck:
-    """Repeat some of a shipped study's runs from scratch, with every algorithm among them.
+    """Repeat some of a study's shipped runs from scratch, with every algorithm among them.
 
     The result says whether they `passed`, and has a `summary`. Print it to list the runs.
     """
-    if not study.shipped:
+    counts = {
+        cell.label: study.runs if study.shipped else study.shipped_runs.get(cell.label, 0)
+        for cell in study._papers_cells
+    }
+    cells = [cell for cell in study._papers_cells if counts[cell.label]]
+    if not cells:
         return LiveCheck([], 0)
     rng = np.random.default_rng(study.seed)
-    names = {cell.name for cell in study.cells}
-    allowance = dict.fromkeys(names, _SAMPLE_EVALUATIONS // len(names))
+    names = {cell.name for cell in cells}
+    share = max(_SAMPLE_EVALUATIONS // len(names), min(cell.max_nffes for cell in cells))
+    allowance = dict.fromkeys(names, share)
     chosen = []
-    for index in rng.permutation(len(study.cells)):
-        cell = study.cells[index]
+    for index in rng.permutation(len(cells)):
+        cell = cells[index]
         if cell.max_nffes <= allowance[cell.name]:
             allowance[cell.name] -= cell.max_nffes
             chosen.append(index)
 
     shipped = study.frame.set_index(["function", "algorithm", "run"]).to_dict("index")
-    width = max(len(study.cells[index].label) for index in chosen)
+    width = max(len(cells[index].label) for index in chosen)
     lines, failures = [], 0
-    for cell in (study.cells[index] for index in sorted(chosen)):
-        number = int(rng.integers(study.runs))
+    for cell in (cells[index] for index in sorted(chosen)):
+        number = int(rng.integers(counts[cell.label]))
         live = row_for(study.name, cell, number, job_for(cell, study.seed).run(number).history)
         saved = shipped[cell.function, cell.label, number]
         same = same_numbers([live[str(column)] for column in saved], list(saved.values()))

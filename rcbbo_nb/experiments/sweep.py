@@ -9,20 +9,23 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._paths import DATA
 from .._running.batch import check_size, run_jobs
-from .._running.files import make_folder, read_shipped, write_files
+from .._running.files import csv_text, export_files, make_folder, read_shipped
 from .._running.forecast import announce
 from ..algorithms import _checks
 from ._settings import SWEPT_M_MAX, SWEPT_POP_SIZES, adjusted
-from ._shipping import notes_text, same_numbers, shipped_notes_text
+from ._shipping import (
+    SWEEP_ENTRY,
+    SWEEP_FILE,
+    SWEEP_RUNS,
+    notes_text,
+    same_numbers,
+    shipped_notes_text,
+    shipped_sweep,
+)
 from .designs import Cell, design
 from .live_check import LiveCheck
 from .study import CHECKPOINTS, SHIPPED_SEED, choose_cells, job_for, row_for, writable_folder
-
-_SHIPPED_RUNS = 10
-_SHIPPED = DATA / "results" / "sweep.csv"
-_ENTRY = ["m_max", "pop_size", "function", "algorithm"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,25 +53,27 @@ class Sweep:
         if m_max not in SWEPT_M_MAX or pop_size not in SWEPT_POP_SIZES:
             raise ValueError(
                 f"The sweep has m_max in {SWEPT_M_MAX} and pop_size in {SWEPT_POP_SIZES}. "
-                "For other values, use run_study('table2', m_max=..., pop_size=...)."
+                "For other values, use "
+                "run_study('table2', reading='authors', m_max=..., pop_size=...)."
             )
         rows = self.frame[(self.frame["m_max"] == m_max) & (self.frame["pop_size"] == pop_size)]
-        entries = rows[["function", "algorithm"]].to_numpy()[:: self.runs].tolist()
-        errors = rows["error"].to_numpy().reshape(-1, self.runs)
-        return {(f, name): each for (f, name), each in zip(entries, errors, strict=True)}
+        groups = rows.sort_values("run", kind="stable").groupby(SWEEP_ENTRY[2:], sort=False)
+        return {(str(f), str(name)): each.to_numpy() for (f, name), each in groups["error"]}
 
     def live_check(self) -> LiveCheck:
         """Repeat from scratch one run at each setting, and three of the mean curves."""
         if not self.shipped:
             return LiveCheck([], 0)
         rng, lines, failures = np.random.default_rng(self.seed), [], 0
-        quick = [cell for cell in self.cells if cell.max_nffes <= 150_000]
+        most = max(150_000, min(cell.max_nffes for cell in self.cells))
+        quick = [cell for cell in self.cells if cell.max_nffes <= most]
         samples = [
             (cells[rng.integers(len(cells))], [int(rng.integers(self.runs))])
             for cells in (list(group) for _, group in groupby(quick, _setting))
         ]
         small = [cell for cell in quick if cell.function in ("f18", "f21")]
-        samples += [(small[i], list(range(self.runs))) for i in rng.choice(len(small), 3, False)]
+        picked = rng.choice(len(small), min(3, len(small)), replace=False)
+        samples += [(small[i], list(range(self.runs))) for i in picked]
         for cell, numbers in samples:
             job, entry = job_for(cell, self.seed), (*_setting(cell), cell.function, cell.label)
             live = _entry_rows(cell, [job.run(number).history for number in numbers])
@@ -76,7 +81,7 @@ class Sweep:
                 saved = self.errors(*entry[:2])[entry[2:]][numbers]
                 now, what = live["error"].to_numpy(), f"run {numbers[0]}"
             else:
-                row = self.curves[(self.curves[_ENTRY] == list(entry)).all(axis=1)]
+                row = self.curves[(self.curves[SWEEP_ENTRY] == list(entry)).all(axis=1)]
                 saved, what = row[[*CHECKPOINTS]].to_numpy()[0], "curve"
                 now = _mean_curves(live)[[*CHECKPOINTS]].to_numpy()[0]
             same = same_numbers(now, saved)
@@ -90,22 +95,22 @@ class Sweep:
 
     def save(self) -> list[str]:
         """Write the runs to `output_dir`, in the format of the shipped files."""
-        make_folder(self.output_dir)
         notes = notes_text(self.runs, self.seed, self.budget_scale, reading="authors")
+        is_whole = self.runs == SWEEP_RUNS
         files = {
-            "sweep.csv": self.frame.to_csv(index=False, lineterminator="\n"),
-            "sweep_curves.csv": self.curves.to_csv(index=False, lineterminator="\n"),
-            "sweep.json": shipped_notes_text(_SHIPPED) if self.shipped else notes,
+            "sweep.csv": csv_text(self.frame),
+            "sweep_curves.csv": csv_text(self.curves),
+            "sweep.json": shipped_notes_text(SWEEP_FILE) if self.shipped and is_whole else notes,
         }
-        return write_files({self.output_dir / name: text for name, text in files.items()})
+        return export_files({self.output_dir / name: text for name, text in files.items()})
 
 
 def run_sweep(
     functions: str | Sequence[str] | None = None,
-    runs: int = _SHIPPED_RUNS,
+    runs: int = SWEEP_RUNS,
     seed: int = SHIPPED_SEED,
     budget_scale: float = 1.0,
-    recompute: bool = False,
+    recompute: bool | str = False,
     output_dir: str | os.PathLike[str] = "rcbbo-output",
     *,
     workers: int | None = None,
@@ -113,8 +118,8 @@ def run_sweep(
 ) -> Sweep:
     """Return Table 2's runs at five values of m_max and three of NP, under the authors' rules.
 
-    With the defaults these are the shipped ones. Otherwise they are computed, and the
-    arguments mean what they mean for `run_study`, whose saved runs are shared.
+    The arguments mean what they mean for `run_study`, whose saved runs are shared. Ten runs of any
+    functions are shipped. Fewer runs of Fig. 1's functions are computed, for their mean curves.
     """
     runs, seed = _checks.whole_number("runs", runs, 1), _checks.whole_number("seed", seed, 0)
     scale = _checks.positive_number("budget_scale", budget_scale, 1000)
@@ -125,11 +130,17 @@ def run_sweep(
         for m_max, pop_size in product(SWEPT_M_MAX, SWEPT_POP_SIZES)
     ]
     cells = [cell for table in tables for cell in table]
-    as_shipped = (chosen, runs, seed, scale) == (whole, _SHIPPED_RUNS, SHIPPED_SEED, 1)
-    if not _checks.true_or_false("recompute", recompute) and as_shipped:
-        frame = read_shipped(_SHIPPED, [*_ENTRY, "run", "error"], len(cells) * runs)
+    names = {cell.function for cell in chosen}
+    has_curves = any(cell.function in names for cell in design("figure1"))
+    has_the_runs = runs == SWEEP_RUNS or (runs < SWEEP_RUNS and not has_curves)
+    recompute = _checks.true_or_false("recompute", recompute, or_text=True)
+    if has_the_runs and (seed, scale) == (SHIPPED_SEED, 1) and not recompute:
+        frame = shipped_sweep()
+        frame = frame[frame["function"].isin(names) & (frame["run"] < runs)]
         plotted = len(tables) * len(design("figure1"))
-        curves = read_shipped(_SHIPPED.with_stem("sweep_curves"), [*_ENTRY, *CHECKPOINTS], plotted)
+        file = SWEEP_FILE.with_stem("sweep_curves")
+        curves = read_shipped(file, [*SWEEP_ENTRY, *CHECKPOINTS], plotted)
+        curves = curves[curves["function"].isin(names)]
         return Sweep(cells, frame, curves, runs, seed, scale, True, folder)
 
     jobs = [[job_for(cell, seed) for cell in table] for table in tables]
@@ -144,12 +155,12 @@ def run_sweep(
         for cell, cell_runs in zip(table, finished, strict=True):
             frames.append(_entry_rows(cell, [run.history for run in cell_runs]))
     rows = pd.concat(frames, ignore_index=True)
-    frame = rows[[*_ENTRY, "run", "error"]]
+    frame = rows[[*SWEEP_ENTRY, "run", "error"]]
     return Sweep(cells, frame, _mean_curves(rows), runs, seed, scale, False, folder)
 
 
 def _setting(cell: Cell) -> tuple[float, int]:
-    return vars(cell.algorithm)["m_max"], cell.algorithm.pop_size
+    return vars(cell.algorithm)["m_max"], vars(cell.algorithm)["pop_size"]
 
 
 def _entry_rows(cell: Cell, histories: list[np.ndarray]) -> pd.DataFrame:
@@ -160,5 +171,5 @@ def _entry_rows(cell: Cell, histories: list[np.ndarray]) -> pd.DataFrame:
 
 def _mean_curves(rows: pd.DataFrame) -> pd.DataFrame:
     plotted = rows[rows["function"].isin({cell.function for cell in design("figure1")})]
-    means = plotted.groupby(_ENTRY, sort=False)[[*CHECKPOINTS]].mean()
+    means = plotted.groupby(SWEEP_ENTRY, sort=False)[[*CHECKPOINTS]].mean()
     return means.map(lambda error: float(f"{error:.6g}")).reset_index()

@@ -31,7 +31,7 @@ def against_program(study: Study) -> pd.DataFrame:
     `ratio` is our mean error over the program's. A reduced study gets no rows.
     """
     ours, theirs, rows = study.errors(), program_study().errors(), []
-    for cell in study.cells:
+    for cell in study._papers_cells:
         if not study.reduced and (cell.function, cell.name) in theirs:
             mine, its = ours[cell.function, cell.label], theirs[cell.function, cell.name]
             p = mann_whitney_p(mine, its)
@@ -46,7 +46,7 @@ def scoreboard(*studies: Study) -> pd.DataFrame:
     rows = []
     for study in studies:
         count = tally(compare(study)).loc["all"].get
-        row = {"cells": len(study.cells), "agree": count("agrees", 0)}
+        row = {"cells": len(study._papers_cells), "agree": count("agrees", 0)}
         row |= {word: count(word, 0) for word in ("firm", "weak", "close")}
         row["differ"] = count("differs (better)", 0) + count("differs (worse)", 0)
         if study.name == "program":
@@ -76,7 +76,7 @@ def against_figure(study: Study) -> pd.DataFrame:
     5th and 95th percentiles of our single runs. `end` is the error at which the curve ends.
     """
     published, rows = paper_curves(), []
-    for cell in [] if study.reduced else study.cells:
+    for cell in [] if study.reduced else study._papers_cells:
         nfev, ours = our_curves(study, cell)
         theirs = _read_off(published[cell.function, cell.label], nfev)
         low, high = np.percentile(ours, BAND, axis=0)

@@ -64,6 +64,10 @@ class Canvas:
         Image.fromarray(np.asarray(self._agg.buffer_rgba())).save(png, "png", compress_level=1)
         return png.getvalue(), summary
 
+    def forget_background(self) -> None:
+        """Call this before the figure is saved at another size, which replaces its pixels."""
+        self._frame = None
+
     def _draw_background(self, content: list[Artist]) -> None:
         self._frame = None  # in case drawing fails
         shown = [artist for artist in content if artist.get_visible()]

@@ -10,8 +10,9 @@ from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .style import DPI, RC, count_axis, log_scale
+from .style import RC, count_axis, log_scale
 
+_FILE_DPI = 300  # about 2,500 pixels across, which fills a slide
 _NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "timezone", "date.epoch")
 _WHOLE_STYLE: Any = {k: v for k, v in rcParamsDefault.items() if not k.startswith(_NOT_STYLE)} | RC
 
@@ -39,6 +40,13 @@ def progress_axes(ax: Axes, **settings: Any) -> None:
     ax.set(ylabel="best error", **settings)
 
 
+def add_legend(figure: Figure, names: list[str], **place: Any) -> None:
+    """Name the first chart's curves. The names may be a reader's."""
+    legend = figure.legend(figure.axes[0].lines, names, handlelength=3, **place)
+    for text in [*legend.get_texts(), *(ax.title for ax in figure.axes)]:
+        text.set_parse_math(False)  # a label such as $a_$ is text
+
+
 def described(figure: Figure) -> str:
     """What each chart plots against what, for a reader who cannot see it."""
     charts = []
@@ -48,18 +56,18 @@ def described(figure: Figure) -> str:
     return "; ".join(dict.fromkeys(filter(None, charts)))
 
 
-def file_content(figures: Sequence[Figure], kind: str) -> bytes:
+def file_content(figures: Sequence[Figure], kind: str, **options: Any) -> bytes:
     """A PDF file has a page for each figure; any other kind holds the first."""
     content = io.BytesIO()
     with our_style():
         if kind.lower() != "pdf":
-            figures[0].savefig(content, format=kind or "png", dpi=2 * DPI)
+            figures[0].savefig(content, format=kind or "png", dpi=_FILE_DPI, **options)
         else:
             from matplotlib.backends.backend_pdf import PdfPages  # slow to import
 
             with PdfPages(content) as pdf:
                 for figure in figures:
-                    pdf.savefig(figure, dpi=2 * DPI)
+                    pdf.savefig(figure, dpi=_FILE_DPI, **options)
     return content.getvalue()
 
 

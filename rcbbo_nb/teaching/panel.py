@@ -5,18 +5,21 @@
 
 import base64
 import html
+import os
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 from IPython.core.getipython import get_ipython
 from IPython.display import display
+from matplotlib.figure import Figure
 
 from ._canvas import Canvas
-from ._drawing import our_style
-from .picture import small_png
+from ._drawing import file_content, our_style
+from .picture import save_files, small_png
 from .style import DPI, GREY, WIDTH
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
@@ -88,8 +91,9 @@ class Panel:
             f"{html.escape(text)}</div>"
         )
 
-    def _still(self) -> bytes:
-        """The picture with its numbers, for a notebook that has not been run."""
+    @contextmanager
+    def _annotated(self, opening: str) -> Iterator[Figure]:
+        """The figure, with the controls' values above it and its numbers below."""
         settings = ", ".join(
             f"{control.description} = {getattr(control, 'label', '') or control.value}"
             for control in self.controls.values()
@@ -97,19 +101,27 @@ class Panel:
         figure, wrap = self._canvas.figure, textwrap.TextWrapper(105).fill
         with our_style():
             notes = [
-                figure.text(
-                    0.02,
-                    1.01,
-                    wrap(f"For controls, choose Run ▸ Run All Cells. Now: {settings}"),
-                    color=GREY,
-                ),
+                figure.text(0.02, 1.01, wrap(opening + settings), color=GREY),
                 figure.text(0.02, -0.02, wrap(self.summary), va="top"),
             ]
         try:
-            return small_png(figure, bbox_inches="tight")
+            yield figure
         finally:
             for note in notes:
                 note.remove()
+
+    def _still(self) -> bytes:
+        """The picture for a notebook that has not been run."""
+        with self._annotated("For controls, choose Run ▸ Run All Cells. Now: ") as figure:
+            return small_png(figure, bbox_inches="tight")
+
+    def save(self, *paths: str | os.PathLike[str]) -> list[str]:
+        """Write what the panel now shows. A name may end in .pdf, .svg or .png."""
+        if self.error:
+            raise ValueError(f"{self.summary} Move a control, and then save again.")
+        self._canvas.forget_background()
+        with self._annotated("") as figure:
+            return save_files(paths, partial(file_content, [figure], bbox_inches="tight"))
 
     def __repr__(self) -> str:
         return self.summary

@@ -1,15 +1,17 @@
 """Tables 2 and 3 in the paper's form, and beside the published values."""
 
 import os
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._running.files import write_files
+from .._running.files import csv_text
 from ..benchmarks import benchmark
 from ..experiments._rank_tests import clear_change, mann_whitney_p
-from ..experiments.comparison import QUOTED_ALGORITHMS, compare, marks_against_quoted
+from ..experiments.comparison import QUOTED_ALGORITHMS, compare, extra_tests, marks_against_quoted
+from ..experiments.designs import TABLE2_ALGORITHMS
 from ..experiments.published import printed_as_value
 from ..experiments.study import Study, run_study, writable_folder
 from ..experiments.witnesses import against_figure, against_program, program_study
@@ -44,28 +46,56 @@ def _measured(row: Row) -> str:
 
 
 def _quoted(row: Row) -> str:
-    if row["published_mean"] == "NA":
-        return "NA"
+    if row["published_mean"] in ("NA", ""):  # the paper has no value, or no such column
+        return str(row["published_mean"])
     return f"“{row['published_mean']} ({row['published_std']:.2E})”"
 
 
-def paper_form(study: Study) -> Table:
-    """Our results, laid out as the paper lays out its own."""
-    return _table3(study) if study.name == "table3" else _table2(study)
+def paper_form(study: Study, *, with_published: bool = False) -> Table:
+    """Our results, laid out as the paper lays out its own.
+
+    with_published: for Table 2, put the paper's numbers below each row of ours.
+    """
+    return _table3(study) if study.name == "table3" else _table2(study, with_published)
 
 
-def _table2(study: Study) -> Table:
-    rows = []
+def _table2(study: Study, with_published: bool) -> Table:
+    tests = extra_tests(study)
+    outcomes = tests.set_index(["function", "algorithm", "baseline"])["outcome"].to_dict()
+    rows: list[list[Any]] = []
     for function, cells in _by_function(study).items():
         best = min(row["error"] for row in cells.values())
-        entries = [Entry(_measured(r), r["error"] == best, r["mark"]) for r in cells.values()]
+        entries = []
+        for name, row in cells.items():
+            outcome = outcomes.get((function, name, "RCBBO-G"), "tie")
+            letters = row["mark"] + {"win": "c", "tie": "", "loss": "d"}[outcome]
+            entries.append(Entry(_measured(row), row["error"] == best, letters))
         budget = f"{cells['BBO']['max_nffes']:,}"
         rows.append([_named(function), benchmark(function).dimension, budget, *entries])
-    caption = (
-        f"{_ENTRIES}; best in bold. a, b: better, worse than BBO by a paired t-test at the 5% "
-        f"level. {study._method}."
-    )
-    return Table(["F", "D", "budget", *cells], rows, caption, "tab:table2")
+        if with_published:
+            quoted = [
+                Entry(_quoted(row), mark=row["published_mark"], tone="quoted")
+                for row in cells.values()
+            ]
+            rows.append([Entry("the paper", tone="quoted"), "", "", *quoted])
+    for baseline, own in tests.groupby("baseline"):
+        counts = Counter(zip(own["algorithm"], own["outcome"], strict=True))
+        scores = [
+            " / ".join(str(counts[name, outcome]) for outcome in ("win", "tie", "loss"))
+            for name in study.extra
+        ]
+        blanks = [""] * (2 + len(TABLE2_ALGORITHMS))
+        rows.append([f"wins / ties / losses\nagainst {baseline}", *blanks, *scores])
+    caption = f"{_ENTRIES}; best in bold."
+    caption += " a, b: better, worse than BBO by a paired t-test at the 5% level."
+    if study.extra:
+        caption += " c, d: better, worse than RCBBO-G."
+    if unpaired := ", ".join(tests.query("test == 'Welch'")["algorithm"].unique()):
+        caption += f" Welch's t-test is used for {unpaired}, whose runs are not paired with BBO's."
+    header = ["F", "D", "budget", *cells]
+    # One extra column still fits a page. With more, LaTeX splits the table.
+    repeated = 1 if len(study.extra) > 1 else 0
+    return Table(header, rows, f"{caption} {study._method}.", "tab:table2", repeated=repeated)
 
 
 def _table3(study: Study) -> Table:
@@ -85,14 +115,17 @@ def _table3(study: Study) -> Table:
             )
             for r in theirs
         ]
-        rows.append([_named(function), Entry(_measured(ours), ours["error"] <= best), *rivals])
+        measured = Entry(_measured(ours), ours["error"] <= best)
+        rows.append([_named(function), Entry(_quoted(ours), tone="quoted"), measured, *rivals])
     caption = (
-        f"{_ENTRIES}; best in bold, as far as rounding tells. Values in quotation marks are from "
-        "Gong et al. (2010). a, b: our RCBBO-EP is better, worse, by Welch's test at the 5% level. "
-        f"{study._method}."
+        f"{_ENTRIES}. Values in quotation marks are from Gong et al. (2010). Bold: the best of our "
+        "RCBBO-EP and the last three columns, as far as rounding tells. a, b: our RCBBO-EP is "
+        f"better, worse, by Welch's t-test at the 5% level. {study._method}."
     )
-    header = [Entry(f"{name}, quoted", tone="quoted") for name in QUOTED_ALGORITHMS]
-    return Table(["F", "RCBBO-EP, measured", *header], rows, caption, "tab:table3")
+    papers, *header = (
+        Entry(f"{name}, the paper's", tone="quoted") for name in ["RCBBO-EP", *QUOTED_ALGORITHMS]
+    )
+    return Table(["F", papers, "RCBBO-EP, ours", *header], rows, caption, "tab:table3")
 
 
 def _ratio(ratio: float) -> str:
@@ -100,7 +133,28 @@ def _ratio(ratio: float) -> str:
 
 
 def _verdict(row: Row) -> str:
-    return str(row["verdict"]) + (f" ({row['agreement']})" if row["agreement"] else "")
+    """The verdict as a person reads it. Programs know "inconclusive" as a weak agreement."""
+    if row["verdict"] == "no verdict":  # the caption says so, once
+        return ""
+    return "inconclusive" if row["agreement"] == "weak" else str(row["verdict"])
+
+
+def _outcome(row: Row) -> str:
+    return (_ratio(row["ratio"]) + _verdict(row)).strip()
+
+
+def verdict_counts(study: Study) -> Table:
+    """How many entries of each column agree, are inconclusive, are close, and differ."""
+    if study.reduced:
+        return Table([], [], f"{study._method}.")
+    counts: dict[str, Counter[str]] = {}
+    for row in compare(study).to_dict("records"):
+        if row["algorithm"] not in study.extra:
+            counts.setdefault(label(row["algorithm"]), Counter())[_verdict(row)] += 1
+    counts["all"] = sum(counts.values(), Counter())
+    words = ["agrees", "inconclusive", "close", "differs (better)", "differs (worse)"]
+    rows: list[list[Any]] = [[name, *(own[word] for word in words)] for name, own in counts.items()]
+    return Table(["", *(Entry(word, tone=word) for word in words)], rows)
 
 
 def _program_lines(study: Study) -> dict[tuple[str, str], str]:
@@ -123,15 +177,17 @@ def _change_lines(study: Study) -> dict[tuple[str, str], str]:
     shipped = run_study(study.name, reading=study.reading)
     rows, old, lines = _by_function(shipped), shipped.errors(), {}
     for (function, name), new in study.errors().items():
-        change = _CHANGES[clear_change(new, old[function, name])]
-        lines[function, name] = f"before {_mean(rows[function][name])}, {change}"
+        if name not in study.extra:
+            change = _CHANGES[clear_change(new, old[function, name])]
+            lines[function, name] = f"before {_mean(rows[function][name])}, {change}"
     return lines
 
 
 def _judged(row: Row, note: str | None) -> Entry:
-    printed = row["published_mean"]
+    if not (printed := row["published_mean"]):
+        return Entry(f"{_mean(row)}\nnot in the paper")
     lines = [f"ours {_mean(row)}", "paper NA" if printed == "NA" else f"paper “{printed}”"]
-    lines += [] if printed == "NA" else [_ratio(row["ratio"]) + _verdict(row)]
+    lines += [] if printed == "NA" else [_outcome(row)]
     return Entry("\n".join([*lines, note] if note else lines), tone=_verdict(row))
 
 
@@ -143,7 +199,8 @@ def side_by_side(study: Study) -> Table:
         [_named(f), *(_judged(row, notes.get((f, name))) for name, row in cells.items())]
         for f, cells in by_function.items()
     ]
-    header = ["F", *map(label, by_function[study.functions[0]])]
+    names = by_function[study.functions[0]]
+    header = ["F", *(name if name in study.extra else label(name) for name in names)]
     caption = "Our means beside those of Gong et al. (2010). ×: our mean error over theirs. "
     if program:
         caption += (
@@ -167,7 +224,7 @@ def variants(study: Study, functions: list[str]) -> Table:
         function, (name, _, variant) = row["function"], row["algorithm"].partition(": ")
         column = f"{function} {benchmark(function).title}\n{name}"
         rows["the paper"][column] = Entry(f"“{row['published_mean']}”", tone="quoted")
-        lines = [_mean(row), _ratio(row["ratio"]) + _verdict(row)]
+        lines = [_mean(row), _outcome(row)]
         if study.name == "rules" and variant != "all rules" and not study.reduced:
             own, whole = errors[function, row["algorithm"]], errors[function, f"{name}: all rules"]
             p = mann_whitney_p(own, whole)
@@ -185,7 +242,10 @@ def variants(study: Study, functions: list[str]) -> Table:
 
 
 def export(study: Study, output_dir: str | os.PathLike[str] | None = None) -> list[str]:
-    """Write the runs and the tables, by default to the study's output_dir; return the names."""
+    """Write the runs and the tables, by default to the study's output_dir; return the names.
+
+    Files of other results that have the same names are first moved into a subfolder.
+    """
     if not study.cells:
         return []
     if output_dir is not None:
@@ -200,7 +260,8 @@ def export(study: Study, output_dir: str | os.PathLike[str] | None = None) -> li
         frames["_program.csv"] = against_program(study)
     if study.name == "figure1":
         frames["_curves.csv"] = against_figure(study)
-    texts = {end: frame.to_csv(index=False, lineterminator="\n") for end, frame in frames.items()}
+    frames["_extra.csv"] = extra_tests(study)
+    texts = {ending: csv_text(frame) for ending, frame in frames.items() if len(frame)}
     if study.name in ("table2", "table3"):
         texts |= {".tex": paper_form(study).latex(), "_comparison.tex": side_by_side(study).latex()}
-    return write_files(study._files() | {study.output_path(end): t for end, t in texts.items()})
+    return study._export(texts)

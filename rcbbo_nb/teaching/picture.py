@@ -3,7 +3,7 @@
 import inspect
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any, Concatenate, ParamSpec
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .._running.files import write_files
+from .._running.files import make_folder, write_files
 from ._drawing import described, file_content, our_style
 from .style import DPI, WIDTH
 
@@ -29,8 +29,23 @@ def small_png(figure: Figure, **options: Any) -> bytes:
     return small.getvalue()
 
 
+def save_files(
+    paths: Sequence[str | os.PathLike[str]], content: Callable[[str], bytes]
+) -> list[str]:
+    """Write `content(kind)` to each path, and return the files' names."""
+    if not paths:
+        raise TypeError('Name the file to write, as in save("slide.pdf").')
+    files = [Path(path).expanduser() for path in paths]
+    contents = {file: content(file.suffix[1:]) for file in files}
+    for file in files:
+        make_folder(file.parent, "name another folder")
+    return write_files(contents)
+
+
 @dataclass(frozen=True, repr=False)
 class Picture:
+    """A figure and its key numbers. A notebook shows it, and `save` writes it to a file."""
+
     figure: Figure
     summary: str
     _pages: Callable[[], list[Figure]] | None = None  # a PDF gets these, if the figure is too tall
@@ -45,9 +60,8 @@ class Picture:
         return {}, {"image/png": {"alt": f"{described(self.figure)}. {self.summary}".lstrip(". ")}}
 
     def save(self, *paths: str | os.PathLike[str]) -> list[str]:
-        """Write a file of the kind that each name's ending says, such as .png or .pdf."""
-        files = [Path(path).expanduser() for path in paths]
-        return write_files({file: self._content(file.suffix[1:]) for file in files})
+        """Write a file of the kind that each name's ending says, such as .pdf, .svg or .png."""
+        return save_files(paths, self._content)
 
     def _content(self, kind: str) -> bytes:
         return file_content(self._pages() if self._pages and kind == "pdf" else [self.figure], kind)

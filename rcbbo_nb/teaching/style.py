@@ -1,9 +1,12 @@
 """One look for every picture. Each algorithm keeps its colour and line style throughout."""
 
+from contextlib import suppress
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 WIDTH, DPI = 8.2, 100  # fits JupyterLab's output area in a window 1280 pixels wide
@@ -96,3 +99,20 @@ def count_axis(ax: Axes, label: str = "evaluations") -> None:
 def strip(ax: Axes, place: float, values: np.ndarray, **look: Any) -> None:
     """Draw values side by side around x = `place`."""
     ax.plot(place + np.linspace(-0.2, 0.2, len(values)), values, markersize=4, alpha=0.75, **look)
+
+
+def looks_for(names: list[str]) -> dict[str, dict[str, Any]]:
+    """Our algorithms keep their colours. Each other one gets the colour least like those in use."""
+    looks, dashes = {}, cycle(["-", "--", "-.", ":"])
+    for name in names:
+        with suppress(KeyError):
+            looks[name] = line(name)
+    for name in [name for name in names if name not in looks]:
+        used = np.array([(1, 1, 1), *(to_rgb(look["color"]) for look in looks.values())])
+        colours = [BLUE, RED, GREEN, INK, ORANGE, PINK, SKY, GREY]
+        gaps = [min(np.linalg.norm(used - to_rgb(c), axis=1).min(), 0.5) for c in colours]
+        looks[name] = {"color": colours[int(np.argmax(gaps))], "linestyle": next(dashes)}
+    markers = zip(names, cycle("os^DvPX*<>ph"))  # they tell curves apart in print too
+    return {
+        name: looks[name] | {"marker": marker, "ms": 4.5, "lw": 1.6} for name, marker in markers
+    }

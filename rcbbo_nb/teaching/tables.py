@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # lesson 0 needs no pandas, and a browser is slow to load it
 _TINTS = {
     "agrees": "0, 158, 115",
     "holds": "0, 158, 115",
+    "inconclusive": "128, 128, 128",
     "close": "240, 228, 66",
     "differs": "213, 94, 0",
     "does not hold": "213, 94, 0",
@@ -33,10 +34,12 @@ _LATEX = str.maketrans(
 )
 # A hyphen that opens a number, or follows its exponent's E, is a minus sign.
 _MINUS = re.compile(r"(?<![^\s(“])-(?=\d)|(?<=\d[eE])-(?=\d)")
+_BREAKABLE = re.compile(r"[\d.]+[eE]-\d+")  # a browser may start a new line after the hyphen
 
 
 def _html(text: str) -> str:
-    return html.escape(text).replace("$", "<span>$</span>")  # or Jupyter would typeset $a_$
+    text = html.escape(text).replace("$", "<span>$</span>")  # or Jupyter would typeset $a_$
+    return _BREAKABLE.sub(r'<span style="white-space: nowrap">\g<0></span>', text)
 
 
 def _latex(text: str) -> str:
@@ -57,7 +60,7 @@ class Entry:
         text = f"<i>{text}</i>" if self.tone == "quoted" else text
         style = "text-align: left"
         if tint := _TINTS.get(self.tone) or _TINTS.get(self.tone.partition(" (")[0]):
-            style += f"; background-color: rgba({tint}, {0.08 if 'weak' in self.tone else 0.2})"
+            style += f"; background-color: rgba({tint}, 0.2)"
         mark = f"<sup>{self.mark}</sup>" if self.mark else ""
         return f'<{tag} style="{style}">{text}{mark}</{tag}>'
 

@@ -15,12 +15,13 @@ import pandas as pd
 from building.refresh_notebooks import NOTEBOOKS
 from scipy import stats
 
+from measuring.de_bbo import PUBLISHED, de_bbo
 from rcbbo_nb import benchmark, plain, race, repeat
 from rcbbo_nb.benchmarks._paper import IN_TABLE_3, numbered
 from rcbbo_nb.experiments._rank_tests import clear_change
 from rcbbo_nb.experiments.budgets import paper_budget
 from rcbbo_nb.experiments.claims import claims
-from rcbbo_nb.experiments.comparison import compare, tally, unpaired_mark
+from rcbbo_nb.experiments.comparison import compare, extra_tests, tally, unpaired_mark
 from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.experiments.witnesses import against_figure
@@ -137,6 +138,10 @@ def lesson_11(seed: int) -> None:
     for name in ("ablation", "rules"):
         cells = compare(run_study(name, seed=seed, output_dir=OUTPUT))
         print(cells[["function", "algorithm", "error", "ratio", "verdict"]].to_string(index=False))
+    theirs = published("table2")["error"]["f14", "BBO"]
+    for own in range(seed, 2016, 2):  # the two calls cover six seeds
+        ours = repeat("f14", "BBO", reading="authors", seed=own, store=None, **QUIET).errors.mean()
+        print(f"f14, BBO, seed {own}: {ours / theirs:.0f} times the published error")
 
 
 def lesson_12(seed: int) -> None:
@@ -154,7 +159,8 @@ def lesson_12(seed: int) -> None:
                 said.append(
                     f"{algorithm} {np.median(now.errors):.2g}, "
                     f"{np.median(now.errors) / np.median(before):.2g} times "
-                    f"({clear_change(now.errors, before):+}), early {early:.3g}"
+                    f"({clear_change(now.errors, before):+}), "
+                    f"mean {now.errors.mean() / before.mean():.2g} times, early {early:.3g}"
                 )
             side = clear_change(runs["RCBBO-G"].errors, runs["BBO"].errors)
             print(*said, f"RCBBO-G against BBO {side:+}", sep="; ", flush=True)
@@ -183,20 +189,25 @@ def lesson_14(seed: int) -> None:
         "RCBBO-EP against RCBBO-G with fresh costs:",
         {m: [f for f in marks if marks[f] == m] for m in "ab"},
     )
+    fresh = repeat("f10", duplicates="fresh", **saved).errors.mean()
+    print(f"f10: with fresh costs {fresh:.3f}, RCBBO-EP", errors["f10", "RCBBO-EP"].mean())
     for name in ("CEP", "FEP"):
         ours = repeat("f02", name, step_floor=1e-4, **saved).errors.mean()
         print(f"f02 {name}, floor 1e-4: {ours:.2e};", published("table3")["printed"]["f02", name])
 
 
 def lesson_15(seed: int) -> None:
-    names = "track course settings field student_t shrinking de_bbo"
-    track, course, settings, field, student_t, shrinking, de_bbo = from_lesson(15, *names.split())
+    names = "track course settings field student_t shrinking"
+    track, course, settings, field, student_t, shrinking = from_lesson(15, *names.split())
     size: Any = dict(max_nffes=10_000, workers=-1)
     variants = {"paper": {}, "t": {"mutation": student_t}, "shrinking": shrinking}
     variants |= {curve: {"rates": curve} for curve in ("quadratic", "sinusoidal")}
     variants |= {f"blend {blend}": {"blend": blend} for blend in (0.1, 0.5)}
     with_trap = {"f01, centred": benchmark("f01", 10)} | {f.name: f for f in track}
     show("variants", variants, with_trap, seed, **size, **settings)
+    unused, options = from_lesson(15, "unused", "options")
+    options |= dict(runs=50, seed=seed, extra={"blend 0.1": {"blend": 0.1}}, output_dir=OUTPUT)
+    print(extra_tests(run_study("table2", unused, **options)).query("baseline == 'RCBBO-G'"))
     show("today", field, course, seed, **size)
     hybrids = {"DE/BBO": de_bbo, "its DE": {"algorithm": de_bbo, "hybrid": False}}
     hybrids["RCBBO-G"] = settings
@@ -254,10 +265,11 @@ def lesson_16(seed: int) -> None:
 
 
 def de_bbo_paper(seed: int) -> None:
-    de_bbo, needed, figures = from_lesson(15, "de_bbo", "evaluations_needed", "published")
     saved: Any = dict(seed=seed, store=f"{OUTPUT}/runs", resume=True, workers=-1, **QUIET)
-    for name, count in figures.items():
-        ours = pd.Series(needed(repeat(name, de_bbo, max_nffes=count * 3 // 2, **saved)))
+    for name, count in PUBLISHED.items():
+        runs = repeat(name, de_bbo, max_nffes=count * 3 // 2, **saved)
+        reached = runs.error_curves <= 1e-8
+        ours = pd.Series(runs.nfev[reached[reached.any(axis=1)].argmax(axis=1)])
         print(f"{name}: {ours.mean():,.0f} ({ours.std():,.0f}), in {ours.count()} runs; {count:,}")
 
 

@@ -94,8 +94,9 @@ def test_the_live_check_notices_results_that_this_code_does_not_give(monkeypatch
 
 
 def test_one_function_at_full_size_is_computed_and_judged_but_proves_no_wider_claim():
-    study = run_study("table2", "f16", **QUIET)
-    assert not study.shipped and not study.reduced
+    study = run_study("table2", "f16", recompute=True, **QUIET)
+    assert study.label.startswith("Recomputed")
+    assert not study.reduced
     assert "no verdict" not in set(compare(study)["verdict"])
     assert set(claims(study)["status"]) == {"not tested"}
     shipped = run_study("table2").errors()["f16", "RCBBO-L"]
@@ -132,9 +133,10 @@ def test_latex_is_escaped_fitted_to_the_page_and_rules_off_tall_rows():
 def test_quoted_values_are_set_apart_and_na_stays_na():
     study = run_study("table3")
     rows = {row[0].text: row[1:] for row in paper_tables.paper_form(study).rows}
-    assert [entry.tone for entry in rows["f01"]] == ["", "quoted", "quoted", "quoted"]
-    assert rows["f01"][1].text == "“1.00E-04 (1.30E-05)”"
-    assert (rows["f03"][1].text, rows["f03"][1].mark) == ("NA", "")
+    assert [entry.tone for entry in rows["f01"]] == ["quoted", "", "quoted", "quoted", "quoted"]
+    assert rows["f01"][0].text.startswith("“2.35E-06 (")  # the paper's own RCBBO-EP
+    assert rows["f01"][2].text == "“1.00E-04 (1.30E-05)”"
+    assert (rows["f03"][2].text, rows["f03"][2].mark) == ("NA", "")
     assert marks_against_quoted(study, "RCBBO-EP")["f16", "MSEP"] == ""  # -1.03 is only rounding
     paper_tables.export(study)
     cells = pd.read_csv(study.output_path("_comparison.csv"), keep_default_na=False)
@@ -191,12 +193,22 @@ def test_the_share_inside_the_band_falls_when_our_runs_are_elsewhere():
     assert against_figure(study)["inside"].min() > 0.5
 
 
-def test_weak_agreements_are_flagged_in_tables_and_tallies():
+def test_a_weak_agreement_keeps_its_values_and_is_shown_as_inconclusive():
     study = run_study("table3")
     cells = compare(study).query("algorithm == 'RCBBO-EP'")
     assert cells.query("agreement == 'weak'")["function"].tolist() == ["f15", "f18"]
     assert tally(cells).loc["all", ["agrees", "firm", "weak"]].tolist() == [6, 4, 2]
-    assert "×891 agrees (weak)" in paper_tables.side_by_side(study)._repr_html_()
+    assert "×891 inconclusive" in paper_tables.side_by_side(study)._repr_html_()
+    counts = paper_tables.verdict_counts(run_study("table2", reading="authors"))
+    assert [entry.text for entry in counts.header[1:3]] == ["agrees", "inconclusive"]
+    assert [entry.text for entry in counts.rows[-1]] == ["all", "88", "7", "7", "2", "4"]
+
+
+def test_the_picture_of_ratios_cuts_no_entry_off():
+    study = run_study("table2", reading="authors")
+    ax = paper_figures.ratios(study).figure.axes[1]
+    shown = np.concatenate([line.get_xdata() for line in ax.lines])
+    assert shown.max() == compare(study)["ratio"].max() < ax.get_xlim()[1]
 
 
 @pytest.mark.parametrize("rivals", ["quoted", "measured"])
@@ -268,7 +280,7 @@ def test_a_resaved_shipped_file_is_named_with_the_cure(spoil, monkeypatch):
         shutil.copytree(DATA / folder, Path("data", folder))
         path = Path("data", folder, "table2.csv")
         path.write_bytes(spoil(path.read_text()))
-    for module in ("study", "published"):
+    for module in ("_shipping", "published"):
         monkeypatch.setattr(f"rcbbo_nb.experiments.{module}.DATA", Path("data").resolve())
     for load in (run_study, published):
         with pytest.raises(ValueError, match=r"table2\.csv.*git restore"):
@@ -324,6 +336,6 @@ def test_an_export_says_which_reading_and_settings_made_it(options, noted):
 
 def test_table_3_has_in_bold_whatever_could_be_the_lowest():
     rows = paper_tables.paper_form(run_study("table3")).rows
-    bold = {row[0].text: [entry.bold for entry in row[1:]] for row in rows}
+    bold = {row[0].text: [entry.bold for entry in row[2:]] for row in rows}
     assert bold["f01"] == [False, True, False, False] and bold["f03"] == [False, False, True, False]
     assert bold["f06"] == [True, True, True, False] and bold["f16"] == [True] * 4

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rcbbo_nb import benchmark, repeat
+from rcbbo_nb import repeat
 from rcbbo_nb._cli import main
 from rcbbo_nb._paths import DATA
 from rcbbo_nb._running import forecast
@@ -80,7 +80,7 @@ def test_a_study_at_another_setting_shows_its_ratios_and_its_changes_but_no_verd
     assert row["verdict"] == "no verdict"
     assert row["ratio"] == pytest.approx(row["error"] / paper["error"], rel=0.01)
     shown = paper_tables.side_by_side(study)._repr_html_()
-    assert len(re.findall(r"×[\d.,]+ no verdict<br>before \S+, now higher", shown)) == 4
+    assert len(re.findall(r"×[\d.,]+<br>before .*?, now higher", shown)) == 4
     assert "f10 Ackley" in shown and "Ackley" not in paper_tables.side_by_side(study).latex()
     assert (
         "m_max = 0.1, pop_size = 100" in shown
@@ -105,15 +105,14 @@ def test_a_bad_setting_is_refused_before_any_run(name, setting, message):
 
 def test_a_long_computation_says_how_long_the_missing_runs_will_take(monkeypatch, capsys):
     monkeypatch.setattr(forecast, "_LONG_EVALUATIONS", 50_000)
-    monkeypatch.setattr(forecast, "_seconds_per_evaluation", lambda job: 0.003)
+    monkeypatch.setattr(forecast, "seconds_per_evaluation", lambda job: 0.003)
     for runs, said in [
         (1, None),
-        (3, "8 runs are left to compute, which will take about 4 minutes"),
+        (3, "8 runs are left to compute, which will take about 4 minutes"),  # 8 × 10,000 × 0.003 s
     ]:
-        run_study("table2", "f16", runs, workers=1)
+        run_study("table2", "f16", runs, recompute=True, workers=1)
         text = capsys.readouterr().err
         assert said in text if said else "will take" not in text
-    assert 8 * benchmark("f16").max_nffes * 0.003 == 4 * 60
 
 
 def test_ten_runs_of_one_setting_rarely_look_like_a_change():

@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -11,7 +12,7 @@ import papermill
 import pytest
 from notebook_files import LESSONS, ROOT, numbered, printed, read, tagged
 
-from rcbbo_nb import benchmark, repeat
+from rcbbo_nb import benchmark, plain, repeat
 
 # For each exercise, a plausible slip in its solution, and part of the hint that it should earn.
 SLIPS = {
@@ -78,10 +79,9 @@ assert list(outcomes.loc["CMA-ES", ["f09", "f08", "F03", "F10"]]) == ["loss", "l
 assert outcomes.loc[["DE 0.9", "DE 0.1"], ["f09", "f08"]].values.tolist() == [
     ["loss", "loss"], ["win", "win"]
 ]
-assert all(0.9 < needed[name].mean() / count < 1.1 for name, count in published.items())
-beaten = hybrids.comparisons.groupby("contender")["outcome"].agg(" ".join)
-assert beaten["its DE"].startswith("loss loss loss win")
-assert beaten["RCBBO-G"] == "loss win loss loss win"
+from rcbbo_nb.experiments.comparison import extra_tests
+tested = extra_tests(study).query("baseline == 'RCBBO-G'")
+assert list(tested["outcome"]) == ["win", "loss", "win", "tie", "tie"]
 assert np.median(today.runs["F03", "CMA-ES"].errors) < 1e-8
 assert np.median(today.runs["F03", "RCBBO-G"].errors) > 1e6
 """,
@@ -158,7 +158,8 @@ def test_a_reproduction_notebook_computes_small_sizes_from_nothing(
     notebook = execute(numbered(number), tmp_path, **size, recompute=True, output_dir="out é")
     text, folder = "\n".join(map(printed, notebook.cells)), tmp_path / "out é"
     assert "REDUCED RUN" in text and "Shipped results" not in text
-    assert len(list(folder.rglob("*.npz"))) == 3 * cells
+    students_row = 3 if number == 12 else 0  # its runs 1 to 3 are saved too
+    assert len(list(folder.rglob("*.npz"))) == 3 * cells + students_row
     assert set(pd.read_csv(folder / f"{name}_comparison.csv")["verdict"].dropna()) == {"no verdict"}
     for suffix, start in exports.items():
         assert (folder / f"{name}{suffix}").read_bytes().startswith(start)
@@ -189,7 +190,10 @@ def test_a_reproduction_notebook_computes_small_sizes_from_nothing(
 def test_changed_settings_are_used_and_get_no_verdict(number, first, tmp_path):
     changed = dict(m_max=0.05, pop_size=500, reading="textbook")
     notebook = execute(numbered(number), tmp_path, functions="f18", recompute="false", **changed)
-    assert "CHANGED SETTINGS" in "".join(map(printed, notebook.cells))
+    text = "".join(map(printed, notebook.cells))
+    assert "CHANGED SETTINGS" in text
+    assert "All the claims" not in text
+    assert all(len(pd.read_csv(path)) for path in tmp_path.glob("rcbbo-output/*.csv"))
     [cells] = map(pd.read_csv, tmp_path.glob("rcbbo-output/*_comparison.csv"))
     direct = repeat("f18", first, workers=1, store=None, **changed)
     assert set(cells["verdict"]) == {"no verdict"}
@@ -197,10 +201,22 @@ def test_changed_settings_are_used_and_get_no_verdict(number, first, tmp_path):
 
 
 @pytest.mark.slow
+def test_notebook_12_puts_a_slow_students_optimizer_into_a_small_row(tmp_path):
+    source = Path(plain.__file__).read_text(encoding="utf-8")
+    slow = "    import time; time.sleep(population.size * 1e-5)\n    immigrates ="
+    (tmp_path / "my_rcbbo.py").write_text(source.replace("    immigrates =", slow), "utf-8")
+    notebook = read(numbered(12))
+    [place] = [i for i, c in enumerate(notebook.cells) if "row_for_a_minute(" in c.source]
+    del notebook.cells[place + 1 :]
+    shown = execute(notebook, tmp_path).cells[-1].outputs[-1].data["text/html"]
+    assert re.search(r">yours<.*>f18 .*the paper.*“3\.009504", shown, re.S)
+
+
+@pytest.mark.slow
 def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path):
     notebook = execute(numbered(11), tmp_path, functions="f13", runs=2, budget_scale=0.01)
     text = "".join(map(printed, notebook.cells))
-    assert text.count("Nothing to show") == 4 and "'ablation' has none" in text
+    assert text.count("Nothing to show") == 3 and "'ablation' has none" in text
     assert len(pd.read_csv(tmp_path / "rcbbo-output" / "rules.csv")) == 4
 
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
+from measuring.de_bbo import de_bbo
 from measuring.recheck_comparisons import from_lesson
 
 from rcbbo_nb import minimize, repeat
 
 [read_columns] = from_lesson(10, "read_columns")
-ADAPTERS = dict(
-    zip(names := ["scipy_de", "cma_es", "de_bbo"], from_lesson(15, *names), strict=True)
-)
+ADAPTERS = dict(zip(names := ["scipy_de", "cma_es"], from_lesson(15, *names), strict=True))
 TABLE = "t;°C\n0;89,6\n10;\n1200;-3,72e1\n"
 
 
@@ -97,9 +96,7 @@ def test_lesson_15s_rivals_solve_a_bowl_in_any_box_and_spend_their_budget(name, 
 
 @pytest.mark.parametrize(("hybrid", "published"), [(True, 59_926), (False, 79_688)])
 def test_de_bbo_and_its_de_are_near_their_published_speeds_on_the_sphere(hybrid, published):
-    runs = repeat(
-        "f01", ADAPTERS["de_bbo"], runs=2, max_nffes=90_000, hybrid=hybrid, progress=False
-    )
+    runs = repeat("f01", de_bbo, runs=2, max_nffes=90_000, hybrid=hybrid, progress=False)
     assert runs.nfev[(runs.curves < 1e-8).argmax(axis=1)] == pytest.approx(
         [published] * 2, rel=0.12
     )

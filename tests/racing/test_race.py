@@ -11,8 +11,8 @@ from matplotlib.colors import to_rgb
 from scipy import optimize, stats
 
 from rcbbo_nb import BENCHMARKS, Runs, benchmark, minimize, plain, race, repeat
-from rcbbo_nb._racing.outcomes import share_of_targets
-from rcbbo_nb._racing.plan import plan
+from rcbbo_nb._racing.outcomes import TARGETS, share_of_targets
+from rcbbo_nb._running.plan import plan
 from rcbbo_nb.experiments._rank_tests import friedman, holm
 
 QUIET = dict(max_nffes=1000, workers=1, progress=False)
@@ -124,7 +124,7 @@ def test_holm_by_hand():
 def test_the_share_of_targets_by_hand():
     # Five targets to a decade, from 100: an error of 0.9 reaches 11, and 0 reaches all 51.
     runs = Runs(np.zeros((2, 10)), np.array([[500, 0.9], [0.9, 0]]) + 7, np.array([10, 30]), 7)
-    shares = share_of_targets([(runs, 7)], np.array([0.5, 1, 2, 3, 9]))
+    shares = share_of_targets([(runs, 7, TARGETS)], np.array([0.5, 1, 2, 3, 9]))
     np.testing.assert_allclose(51 * shares, [0, 5.5, 5.5, 31, 31])
 
 
@@ -338,3 +338,55 @@ def test_a_contender_that_repeats_one_run_is_named_with_the_cure(baseline):
     marks = [entry.mark for entry in table.rows[0][3:]]
     assert marks == ["", "a?", "a", "a?"] if baseline == "paper" else marks[0] == "b?"
     assert "$^?$" in table.latex()
+
+
+@pytest.fixture(scope="module")
+def costly():
+    """A cost near 6,000 whose runs all end more than 100 above its minimum."""
+
+    def cost(x):
+        return 6000 + 3000 * np.abs(x).sum(axis=-1)
+
+    problems = {
+        "values": (cost, [(-5, 5)] * 6),
+        "errors": dict(func=cost, bounds=[(-5, 5)] * 7, optimum=6000),
+    }
+    return cost, race(["RCBBO-G", "BBO"], problems, runs=6, vectorized=True, **QUIET)
+
+
+def test_the_export_has_each_runs_best_point_and_each_entrys_best_and_worst_run(costly):
+    cost, result = costly
+    result.save("out")
+    runs, cells = pd.read_csv("out/race_runs.csv"), pd.read_csv("out/race.csv")
+    assert list(runs)[:7] == ["function", "contender", "run", "value", "error", "nfev", "x0"]
+    assert list(cells)[12:] == ["outcome", "nfev", "best", "best_run", "worst", "worst_run"]
+    np.testing.assert_allclose(cost(runs.filter(like="x").fillna(0).to_numpy()), runs["value"])
+    values = runs.groupby(["function", "contender"], sort=False)["value"]
+    assert list(runs["run"][values.idxmin()]) == list(cells["best_run"])
+    assert list(runs["run"][values.idxmax()]) == list(cells["worst_run"])
+    np.testing.assert_allclose(cells["best"] + [0, 0, 6000, 6000], values.min())
+
+
+def test_the_curves_end_between_ticks_at_the_tables_medians(costly):
+    _, result = costly
+    ends = []
+    for ax in result.convergence().figure.axes:
+        low, high = ax.get_ylim()
+        ticks = [tick for tick in ax.get_yticks() if low * 0.999 <= tick <= high]
+        ends += [line.get_ydata()[-1] for line in ax.lines]
+        assert len(ticks) >= 3
+        assert ticks[0] <= min(ends[-2:])
+    np.testing.assert_allclose(ends, result.summary["median"])
+
+
+def test_the_targets_of_an_own_function_do_not_depend_on_its_unit(costly):
+    cost, _ = costly
+    shares = []
+    for unit in (1, 2**-30):
+        problem = dict(
+            func=lambda x, u=unit: u * cost(x), bounds=[(-5, 5)] * 6, optimum=6000 * unit
+        )
+        result = race(["RCBBO-G", "BBO"], {"f": problem}, runs=6, vectorized=True, **QUIET)
+        shares.append(result.ecdf().figure.axes[0].lines[0].get_ydata())
+    np.testing.assert_allclose(*shares, atol=0.01)
+    assert shares[0][-1] - shares[0][0] > 0.5

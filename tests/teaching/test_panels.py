@@ -1,5 +1,6 @@
 import io
 from itertools import product
+from pathlib import Path
 
 import ipywidgets as widgets
 import matplotlib.style
@@ -139,3 +140,20 @@ def test_the_data_stays_inside_the_axes(name, ranges):
                 [*lines, *(p.vertices for c in ax.collections for p in c.get_paths())]
             )
             assert ((low - 1e-9 <= points) & (points <= high + 1e-9)).all(), values
+
+
+@pytest.mark.parametrize("name", ["rates.rates_panel", "settings.table_panel"])
+def test_a_panel_saves_what_it_now_shows_and_goes_on_working(name):
+    panel = PANELS[name]()
+    control = next(iter(panel.controls.values()))
+    first, start = bytes(panel.image.value), control.value
+    control.value = ends(control)[1]
+    assert panel.save("slides/a.pdf", "a.svg", "a.png") == ["a.pdf", "a.svg", "a.png"]
+    assert Path("slides/a.pdf").read_bytes().startswith(b"%PDF")
+    assert f"{control.description} = {control.value}" in Path("a.svg").read_text(encoding="utf-8")
+    with Image.open("a.png") as image:
+        assert image.width > 1920
+    control.value = start
+    assert bytes(panel.image.value) == first
+    with pytest.raises(ValueError, match="pdf"):
+        panel.save("a.docx")

@@ -14,24 +14,21 @@ from ...experiments.designs import design
 from ...experiments.published import published
 from ...experiments.study import Study, choose_cells, run_study
 from .._drawing import progress_axes
-from ..panel import Panel, menu, switch
+from ..panel import Panel, menu
 from ..picture import picture
 from ..style import GREY, INK, PALE, RED, line, log_scale
 
 
 def switches_panel() -> Panel:
-    """RCBBO-G with each rule that the paper leaves out switched on or off."""
+    """RCBBO-G with the rules that matter most as the paper prints them, or as we run them."""
     paper = published("table2")["error"].to_dict()
 
-    def draw(ax: Axes, cell: Any, elites: bool, clear: bool, stale: bool, **rules: Any) -> str:
+    def draw(ax: Axes, cell: Any, duplicates: str, migration: str, mutation: str) -> str:
         name, count = cell
         f = benchmark(name)
-        settings: Any = {
-            "elites": 2 if elites else 0,
-            "duplicates": ("stale" if stale else "fresh") if clear else "keep",
-            "migration_rule": rules["migration"],
-            "mutation_rule": "literal" if rules["mutation"] else "per-variable",
-        }
+        settings: Any = dict(
+            duplicates=duplicates, migration_rule=migration, mutation_rule=mutation
+        )
         runs = [
             minimize(f, f.bounds, max_nffes=f.max_nffes, rng=s, **settings) for s in range(count)
         ]
@@ -57,10 +54,10 @@ def switches_panel() -> Panel:
         "literal, scattered": "scattered",
     }
     controls = {
-        "elites": switch("two elites", True),
-        "clear": switch("clear duplicates", True),
-        "stale": switch("cleared habitats keep their old cost", True),
-        "mutation": switch("literal Algorithm 4", False),
+        "duplicates": menu("duplicates", {"cleared": "stale", "kept": "keep"}),
+        "mutation": menu(
+            "mutation", {"per variable": "per-variable", "literal Algorithm 4": "literal"}
+        ),
         "migration": menu("migration", migrations),
         "cell": menu("function", cells),
     }

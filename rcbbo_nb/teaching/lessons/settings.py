@@ -1,17 +1,11 @@
 """12 and 13: Table 2 and Fig. 1 at other values of m_max and NP, from the shipped sweep."""
 
-from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
-from matplotlib.colors import to_rgb
-from matplotlib.font_manager import FontProperties
-from matplotlib.path import Path
-from matplotlib.textpath import TextPath
-from matplotlib.transforms import IdentityTransform
+from matplotlib.collections import PolyCollection
 
 from ...benchmarks import benchmark
 from ...experiments._figure1 import PLOTTED_AS_VALUES
@@ -20,11 +14,14 @@ from ...experiments._settings import PAPER_SETTING, SWEPT_M_MAX, SWEPT_POP_SIZES
 from ...experiments.designs import TABLE2_ALGORITHMS
 from ...experiments.study import CHECKPOINTS
 from ...experiments.sweep import run_sweep
-from ..panel import Panel, ladder
-from ..style import BLUE, GREY, INK, RED, colour, count_axis, line, log_scale
+from ..panel import Panel, ladder, menu
+from ..style import BLUE, GREY, INK, PALE, RED, colour, count_axis, line, log_scale
 
 _ERROR_LIMITS = {"f01": (1e-4, 1e5), "f03": (1, 2e5), "f08": (1e-6, 2e4), "f11": (3e-6, 1e3)}
 _VALUE_LIMITS = {"f18": (0, 30), "f21": (-10.6, 0)}
+_GROUPS = {"30 variables": 6, "2 to 6 variables": 17.5, "rotated": 24.5}  # and their middles
+_FACTORS = {"÷1000": 1e-3, "÷10": 0.1, "same": 1, "×10": 10, "×1000": 1e3}
+_COLOURS = {-1: BLUE, 0: PALE, 1: RED}
 
 
 def _sliders() -> dict[str, Any]:
@@ -35,93 +32,83 @@ def _sliders() -> dict[str, Any]:
 
 
 def table_panel() -> Panel:
-    """Table 2 in one picture, with sliders for m_max and NP."""
+    """How one column of Table 2 changes with m_max and NP, and how it then compares with BBO."""
     sweep = run_sweep()
     before = sweep.errors(**PAPER_SETTING)
     functions = list(dict.fromkeys(function for function, _ in before))
-    names = [f"{function} {benchmark(function).title}" for function in functions]
 
     @cache
-    def results(m_max: float, pop_size: int) -> list[np.ndarray]:
+    def results(m_max: float, pop_size: int) -> list[tuple[np.ndarray, np.ndarray]]:
         now = sweep.errors(m_max, pop_size)
-        columns: list[Any] = [
-            [max(np.median(now[entry]), SOLVED) for entry in now],
-            [max(np.median(before[entry]), SOLVED) for entry in now],
-            clear_changes([(now[entry], before[entry]) for entry in now]),
-            clear_changes([(now[f, name], now[f, "BBO"]) for f, name in now if name != "BBO"]),
-        ]
-        return [np.reshape(column, (len(functions), -1)) for column in columns]
+        changes = [(now[entry], before[entry]) for entry in now]
+        against_bbo = [(now[f, name], now[f, "BBO"]) for f, name in now if name != "BBO"]
+        return [_factors_and_sides(pairs, len(functions)) for pairs in (changes, against_bbo)]
 
-    def draw(left: Axes, right: Axes, m_max: float, pop_size: int) -> str:
-        if not left.get_title():  # the labels never change, and they are slow to set
-            _label(left, "median error, and its change from the paper's setting", TABLE2_ALGORITHMS)
-            left.set_position((0.215, 0.005, 0.525, 0.895))
-            left.set_yticks(range(len(names)), names, size=8.3)
-            _label(right, "better than BBO?", TABLE2_ALGORITHMS[1:])
-            right.set(position=(0.755, 0.005, 0.24, 0.895), yticks=[])
-        medians, old, changes, against_bbo = results(m_max, pop_size)
-        _shade(left, changes, 0.18 + 0.14 * np.fmin(np.abs(np.log10(medians / old)), 3))
-        _write(left, np.vectorize(_entry)(medians, old, changes), 0.45)
-        _shade(right, against_bbo, np.full(against_bbo.shape, 0.3))
-        _write(right, np.vectorize({-1: "better", 0: "", 1: "worse"}.get)(against_bbo), 0.3)
+    def draw(top: Axes, bottom: Axes, m_max: float, pop_size: int, algorithm: str) -> str:
+        if not top.get_ylabel():  # the labels never change, and they are slow to set
+            _label_bars(top, functions, 0.595)
+            _label_bars(bottom, functions, 0.115)
+        (factors, changes), (over_bbo, against_bbo) = results(m_max, pop_size)
+        for group, middle in _GROUPS.items():
+            bottom.text(middle, -4.9, group, ha="center", va="top", size=11)
+        column = TABLE2_ALGORITHMS.index(algorithm)
+        title = f"{algorithm} against itself at the paper's setting"
+        _bars(top, title, factors[:, column], changes[:, column])
+        if {"m_max": m_max, "pop_size": pop_size} == PAPER_SETTING:
+            top.text(6, 1, "This is the paper's setting. Move a slider.", ha="center", size=11)
+        if algorithm == "BBO":
+            _bars(bottom, "", np.ones(len(functions)), np.zeros(len(functions)))
+            bottom.set_title("Choose an RCBBO, to compare it with BBO", size=12)
+        else:
+            title = f"{algorithm} against BBO, both at this setting"
+            _bars(bottom, title, over_bbo[:, column - 1], against_bbo[:, column - 1])
         return (
-            f"m_max = {m_max:g}, NP = {pop_size}: of {changes.size} entries, "
-            f"{np.sum(changes < 0)} are clearly lower than at the paper's setting (blue) and "
-            f"{np.sum(changes > 0)} clearly higher (orange). RCBBO is clearly better than BBO in "
+            f"m_max = {m_max:g}, NP = {pop_size}: of the whole table's {changes.size} entries, "
+            f"{np.sum(changes < 0)} are clearly better than at the paper's setting and "
+            f"{np.sum(changes > 0)} clearly worse. The RCBBOs are clearly better than BBO in "
             f"{np.sum(against_bbo < 0)} of {against_bbo.size} comparisons, and clearly worse in "
             f"{np.sum(against_bbo > 0)}."
         )
 
-    return Panel(draw, _sliders(), height=4.7)
+    algorithms = menu("algorithm", [*TABLE2_ALGORITHMS[1:], "BBO"])
+    return Panel(draw, _sliders() | {"algorithm": algorithms}, height=4.0)
 
 
-def _entry(median: float, before: float, change: int) -> str:
-    text = f"{median:.1e}" if median > SOLVED else "0"
-    if not change:
-        return text
-    if SOLVED in (median, before):  # a factor would mean nothing
-        return f"{text} {'higher' if change > 0 else 'lower'}"
-    factor = float(f"{max(median / before, before / median):.2g}")
-    rounded = f"{factor:g}" if factor < 1e4 else f"{factor:.0e}".replace("e+0", "e")
-    return f"{text} {'×' if change > 0 else '÷'}{rounded}"
+def _factors_and_sides(
+    pairs: list[tuple[np.ndarray, np.ndarray]], rows: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair's ratio of medians; and -1 or 1 where the first is clearly lower or higher."""
+    first, second = np.maximum(np.median(pairs, axis=2), SOLVED).T
+    return (first / second).reshape(rows, -1), clear_changes(pairs).reshape(rows, -1)
 
 
-def _label(ax: Axes, title: str, headings: Sequence[str]) -> None:
-    ax.set_title(title, y=1.05, size=10)
-    ax.set_xticks(range(len(headings)), headings, size=8.3)
-    ax.tick_params(length=0, labeltop=True, labelbottom=False)
-    ax.spines[["left", "bottom"]].set_visible(False)
+def _height(factors: Any) -> Any:
+    """A scale on which a factor of 2 can be seen, and a factor of a million still fits."""
+    return np.arcsinh(2 * np.log10(factors))
 
 
-def _shade(ax: Axes, sides: np.ndarray, strength: np.ndarray) -> None:
-    """A table's background: blue where a side is -1, orange where it is 1, and otherwise white."""
-    tint = np.where(sides[..., None] < 0, to_rgb(BLUE), to_rgb(RED))
-    ax.imshow(1 - (np.abs(sides) * strength)[..., None] * (1 - tint))
-    rows, columns = sides.shape
-    ax.hlines(np.arange(rows + 1) - 0.5, -0.5, columns - 0.5, color="#e4e4e4", linewidth=0.6)
-    ax.hlines([12.5, 22.5], -0.5, columns - 0.5, color=GREY, linewidth=0.8)  # the three groups
-    ax.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
+def _label_bars(ax: Axes, functions: list[str], bottom: float) -> None:
+    ax.set_position((0.11, bottom, 0.885, 0.335))
+    ax.set_xticks(range(len(functions)), functions, size=9)
+    ax.set_yticks(_height(list(_FACTORS.values())), _FACTORS)
+    ax.set_ylabel("median error")
+    ax.yaxis.set_label_coords(-0.095, 0.5)
+    ax.tick_params(length=0)
+    ax.grid(axis="y", color="#eeeeee")
+    ax.set_axisbelow(True)
 
 
-@cache
-def _outline(character: str, place: int) -> Path:
-    """A character's shape in pixels, where it would be at this place in a line."""
-    font = FontProperties(family=["monospace"])
-    return TextPath((6.8 * place, -4), character, size=11.3, prop=font)
-
-
-def _write(ax: Axes, texts: np.ndarray, indent: float) -> None:
-    """Write a table's entries as one set of shapes. A hundred calls of `ax.text` are too slow."""
-    shapes, anchors = [], []
-    for (row, column), text in np.ndenumerate(texts):
-        own = [_outline(sign, place) for place, sign in enumerate(text) if sign != " "]
-        shapes += own
-        anchors += [(column - indent, row)] * len(own)
-    if shapes:
-        look: Any = dict(transform=IdentityTransform(), facecolor="black", linewidth=0, snap=False)
-        ax.add_collection(
-            PathCollection(shapes, offsets=anchors, offset_transform=ax.transData, **look), False
-        )
+def _bars(ax: Axes, title: str, factors: np.ndarray, sides: np.ndarray) -> None:
+    corners = [
+        [(x - 0.4, 0), (x - 0.4, height), (x + 0.4, height), (x + 0.4, 0)]
+        for x, height in enumerate(_height(factors))
+    ]
+    ax.add_collection(PolyCollection(corners, facecolors=[_COLOURS[side] for side in sides]))
+    ax.axhline(0, color=INK, linewidth=0.8)
+    ax.vlines([12.5, 22.5], -4, 4, color=GREY, linewidth=0.8)
+    counts = f"{np.sum(sides < 0)} better, {np.sum(sides > 0)} worse"
+    ax.set_title(f"{title}: {counts}", size=12)
+    ax.set(xlim=(-0.6, len(factors) - 0.4), ylim=(-3.7, 3.7))
 
 
 def curves_panel() -> Panel:

@@ -1,20 +1,20 @@
-"""From `race`'s arguments to a job for each contender on each problem."""
+"""From the contenders and problems that a user names to a job for each pair."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .._running.jobs import Job, make_job
 from ..algorithms import _checks
 from ..algorithms._methods import Method, choose_method
 from ..algorithms._objective import is_ioh
 from ..benchmarks import Benchmark, benchmark
+from .jobs import Job, make_job
 
 Key = tuple[str, str]  # problem, contender
 PROBLEM_KEYS = ("bounds", "optimum", "args", "vectorized", "max_nffes")
 
 
-def _named(entries: Any, kind: str) -> dict[str, Any]:
+def labelled(entries: Any, kind: str) -> dict[str, Any]:
     """Label the entries of a list, or of a dict, or a single one."""
     if isinstance(entries, str) or callable(entries) or _is_pair(entries):
         entries = [entries]
@@ -47,10 +47,11 @@ def _label(entry: Any) -> str:
     return entry if isinstance(entry, str) else _checks.name_of(entry) if callable(entry) else ""
 
 
-def _method(entry: Any, shared: dict[str, Any]) -> Method:
+def method_of(entry: Any, shared: dict[str, Any]) -> Method:
+    """A contender's method. `shared` has the settings that the contender does not give itself."""
     settings = shared | (dict(entry) if isinstance(entry, Mapping) else {"algorithm": entry})
     if set(settings) & {"max_nffes", "seed", "runs"}:
-        raise ValueError("All contenders get the same max_nffes, seed and runs: give them to race.")
+        raise ValueError("All contenders get the same max_nffes, seed and runs. Take them out.")
     return choose_method(settings.pop("algorithm", "RCBBO-G"), **settings)
 
 
@@ -68,11 +69,12 @@ def plan(
     contenders: Any, functions: Any, seed: int, problem: dict[str, Any], settings: dict[str, Any]
 ) -> dict[Key, Job]:
     """`problem` and `settings` fill in what a function's or a contender's entry leaves out."""
-    methods = {n: _method(entry, settings) for n, entry in _named(contenders, "contenders").items()}
+    entries = labelled(contenders, "contenders")
+    methods = {name: method_of(entry, settings) for name, entry in entries.items()}
     if len(methods) < 2:
         raise ValueError("A race needs at least two contenders; for one, use repeat().")
     jobs: dict[Key, Job] = {}
-    problems = {title: _problem(entry) for title, entry in _named(functions, "functions").items()}
+    problems = {title: _problem(entry) for title, entry in labelled(functions, "functions").items()}
     only_ioh = all(is_ioh(own["func"]) for own in problems.values())  # then bounds= is for them
     for title, own in problems.items():
         knows_itself = isinstance(own["func"], Benchmark) or (is_ioh(own["func"]) and not only_ioh)
