@@ -37,7 +37,7 @@ def minimize(
     >>> from rcbbo_nb import minimize
     >>> def bowl(x):
     ...     return (x[0] - 1) ** 2 + (x[1] + 2) ** 2
-    >>> result = minimize(bowl, [(-5, 5), (-5, 5)], max_nffes=20_000, rng=1)
+    >>> result = minimize(bowl, [(-5, 5), (-5, 5)], m_max=0.4 / 2, max_nffes=20_000, rng=1)
     >>> result.x.round(1)
     array([ 1., -2.])
 
@@ -56,7 +56,8 @@ def minimize(
     settings: further keywords change the algorithm. These are the usual ones, with their
         defaults. docs/api.md has all the others.
         pop_size=100: NP, the number of points in the population.
-        m_max=0.005: the highest chance that a variable mutates in one generation.
+        m_max=0.005: the highest chance that a variable mutates in one generation. This is the
+            paper's value, and too low for a few variables. With D variables, start with 0.4 / D.
         step_scale=1: the size of a mutation's step, as one number or one for each variable.
             1/200 of the variable's range is a good start.
         mutation: "uniform", "gaussian", "cauchy", "levy", or your own function of (rng, size).

@@ -27,7 +27,7 @@ class Landscape(NamedTuple):
         """Draw the map, with or without the axes' labels and the key to its shades."""
         (left, right), (bottom, top) = self.window
         if key:
-            _draw_key(ax)
+            _draw_key(ax, 1.025)
         ax.imshow(self.pixels, origin="lower", extent=(left, right, bottom, top))
         ax.set(xlim=(left, right), ylim=(bottom, top))
         ax.set_box_aspect(1)
@@ -38,13 +38,13 @@ class Landscape(NamedTuple):
             ax.set(xticks=[], yticks=[])
 
 
-def _draw_key(ax: Axes) -> None:
+def _draw_key(ax: Axes, left: float) -> None:
     beside: Any = dict(transform=ax.transAxes, clip_on=False)
     shades = _SHADES(np.linspace(0, 1, _BANDS))[:, None]
-    ax.imshow(shades, origin="lower", extent=(1.025, 1.115, 0, 1), **beside)
+    ax.imshow(shades, origin="lower", extent=(left, left + 0.09, 0, 1), **beside)
     upright: Any = dict(rotation=90, ha="center", size=8.5, **beside)
-    ax.text(1.073, 0.025, "low", va="bottom", color="white", **upright)
-    ax.text(1.073, 0.975, "high", va="top", color=INK, **upright)
+    ax.text(left + 0.048, 0.025, "low", va="bottom", color="white", **upright)
+    ax.text(left + 0.048, 0.975, "high", va="top", color=INK, **upright)
 
 
 def survey(
@@ -66,7 +66,7 @@ def survey(
     points[:, 0], points[:, 1] = (axis.ravel() for axis in grid)
     values = func(points)
     ordered = np.sort(values[np.isfinite(values)])
-    height = np.ones_like(values)
+    height = np.where(np.isfinite(values), 0.0, 1.0)  # for a map that is flat
     if len(ordered) and ordered[0] < ordered[-1]:
         share = np.clip((values - ordered[0]) / (ordered[-1] - ordered[0]), 0, 1)
         height = by_rank * ordered.searchsorted(values) / len(ordered) + (1 - by_rank) * share
@@ -99,10 +99,11 @@ def draw_snapshots(
     [charts] = figure.subplots(1, len(generations), squeeze=False)
     for ax, generation in zip(charts, generations, strict=True):
         state = states[generation]
-        ground.draw(ax, labels=False, key=ax is charts[-1])
+        ground.draw(ax, labels=False, key=False)
         draw_optimum(ax, optimum)
         draw_population(ax, state.population, colour("RCBBO-G"), clip_on=False)
         ax.set(title=f"generation {generation}", xlabel=f"best cost {state.fun:{digits}}")
+    _draw_key(charts[-1], 1.12)  # farther out, because points and the star may lie on the edge
     return ", ".join(f"generation {g}: {states[g].fun:{digits}}" for g in generations)
 
 

@@ -11,6 +11,7 @@ FINISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "collapse_end": ("migration.collapse_panel", {"generation": 60}),
     "mean_end": ("cauchy.mean_panel", {"last": 5000}),
     "basin_end": ("cauchy.basin_panel", {"width": 20}),
+    "rule_end": ("whole.m_max_panel", {"dimension": 30}),
     "runs_end": ("fairness.runs_panel", {"runs": 50}),
     "table_end": ("settings.table_panel", {"m_max": 0.1}),
     "curves_end": ("settings.curves_panel", {"m_max": 0.1}),

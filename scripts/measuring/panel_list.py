@@ -14,7 +14,7 @@ from measuring.recheck_comparisons import from_lesson
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.teaching import lessons, playground
 from rcbbo_nb.teaching._canvas import lay_out
-from rcbbo_nb.teaching.lessons import dispatch, fairness, why
+from rcbbo_nb.teaching.lessons import dispatch, fairness, whole, why
 from rcbbo_nb.teaching.panel import Panel
 from rcbbo_nb.teaching.style import DPI, RC
 
@@ -29,6 +29,7 @@ PANELS["fairness.runs_panel"] = lambda: fairness.runs_panel(
 PANELS["dispatch.by_hand_panel"] = lambda: dispatch.by_hand_panel(
     *from_lesson(0, "fuel_costs", "total_cost")
 )
+PANELS["whole.m_max_panel"] = lambda: whole.m_max_panel(*from_lesson(6, "medians", "m_maxes"))
 
 
 @cache

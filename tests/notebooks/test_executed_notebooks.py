@@ -53,14 +53,14 @@ SLIPS = {
 # What the prose says of experiments that students edit. In the lesson, these would stop Run All.
 PROSE = {
     "08": """
-assert list(rows["winner"]) == ["RCBBO-G", "RCBBO-G", "neither", "DE"]
-assert again.loc[0, ["RCBBO-G", "DE"]].astype(float).round().tolist() == [27, 39]
-assert list(again["DE"] < again["RCBBO-G"]) == [False, True, True]
+assert list(rows["winner"]) == ["RCBBO-G", "RCBBO-G", "RCBBO-G", "DE"]
+assert (again["DE"] < again["RCBBO-G"]).all()
 assert max(map(float, again["p"])) < 0.01
 """,
     "06": """
 assert blind > 1e7 * paper["error"] > 1e8 * cost
-assert lowest < min(found["gradient method"], found["hill climber"])
+assert min(found, key=lambda name: np.median(found[name].errors)) == "our RCBBO"
+assert all(0.2 <= D * m_maxes[np.argmin(errors)] <= 0.6 for D, errors in medians.items())
 to_valve = np.abs(np.sin(units.valve_frequency * (units.p_min - with_first(x))))
 assert np.sum(to_valve < 0.1) > 10
 """,

@@ -57,7 +57,7 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     lab.wait_until_idle()
     text = "\n".join(lab.printed(place) for place in range(panel + 1))
     assert "so it was stopped" in text and "reflect: yours (solved in 04_" in text
-    assert "with 2 of the 7 pieces" in text and "Saved my_rcbbo.py" in text
+    assert "2 of the 7 pieces" in text and "Saved my_rcbbo.py" in text
     assert "Targets reached in the end" in text and "Warning" not in text
 
 

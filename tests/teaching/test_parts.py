@@ -209,7 +209,7 @@ def test_from_the_saved_lessons_through_lesson_6_to_a_race():
     assert "reflect: yours (solved in this notebook)" in text and "ours (" not in text.replace(
         "yours", ""
     )
-    assert 1e-4 < float(re.search(r"Your run: +(\S+), with 7 of the 7", text)[1]) < 1e-2
+    assert 1e-4 < float(re.search(r"(?s)7 of the 7.*?Run 1: +(\S+)", text)[1]) < 1e-2
 
     mine = run_path("my_rcbbo.py")["rcbbo"]
     size = dict(runs=8, max_nffes=1000, pop_size=20, workers=1, progress=False)

@@ -58,6 +58,11 @@ class Parts:
         """The student's parts, apart from any that ours had to replace in the last run."""
         return [name for name in self._written if name not in self._replaced]
 
+    @property
+    def rcbbo(self) -> Any:
+        """The whole optimizer, as a function for `repeat` or `race`."""
+        return load(self.source)["rcbbo"]
+
     def __iter__(self) -> Iterator[Callable[..., Any]]:
         names = load(self.source)
         return (names[name] for name in PARTS)

@@ -12,7 +12,7 @@ from ..._paths import DATA, damaged
 from ..landscape import Landscape, draw_optimum, draw_snapshots, survey
 from ..panel import Panel, slider
 from ..picture import picture
-from ..style import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, YELLOW
+from ..style import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, YELLOW, strip
 
 _Cost = Callable[[np.ndarray], Any]
 _DEMANDS = {3: (850,), 13: (1800, 2520), 40: (10_500,)}  # MW, by the number of generators
@@ -90,7 +90,8 @@ def by_hand_panel(fuel_costs: _Cost, total_cost: _Cost) -> Panel:
         total = total_cost(wanted[1:])
         bill.plot([0, 0], [8100, 9200], color=PALE, linewidth=10, solid_capstyle="butt")
         bill.plot(0, min(total, 9200), "o", color=RED, mec=INK, ms=13, clip_on=False)
-        bill.text(0.25, min(total, 9150), f"{total:,.0f}", va="center", weight="bold", size=13)
+        height = np.clip(total, lowest + 60, 9150)  # clear of the dotted line
+        bill.text(0.25, height, f"{total:,.0f}", va="center", weight="bold", size=13)
         bill.axhline(lowest, color=INK, linestyle=":", linewidth=1.3)
         bill.text(0.25, lowest - 75, "best known", va="center", size=9.5)
         bill.set(title="total cost", xlim=(-0.3, 1.3), ylim=(8100, 9200), xticks=[])
@@ -140,8 +141,8 @@ def snapshots(
 
 
 @picture(3.6)
-def result(figure: Figure, units: Generators, power: np.ndarray, above: dict[str, float]) -> str:
-    """One dispatch within the generators' limits, and how far each method is `above` the best."""
+def result(figure: Figure, units: Generators, power: np.ndarray, above: dict[str, Any]) -> str:
+    """One dispatch within the limits, and how far each method's runs are `above` the best."""
     left, right = figure.subplots(1, 2, width_ratios=(1.5, 1))
     rows = np.arange(1, len(power) + 1)
     left.hlines(rows, units.p_min, units.p_max, color=PALE, linewidth=7, label="allowed")
@@ -150,17 +151,16 @@ def result(figure: Figure, units: Generators, power: np.ndarray, above: dict[str
     left.plot(valves[exists], rows[exists.nonzero()[1]], "|", color=INK, ms=9, label="valve point")
     left.plot(power, rows, "o", color=BLUE, mec="white", label="chosen power")
     left.set(xlabel="power, MW", ylabel="generator", ylim=(len(rows) + 0.7, 0.3), yticks=rows[::2])
-    left.set_title(f"the dispatch that {next(iter(above))} found")
+    left.set_title(f"the best dispatch that {next(iter(above))} found")
     left.legend(loc="lower right")
-    bars = right.bar(
-        [name.replace(" ", "\n") for name in above],
-        list(above.values()),
-        color=[BLUE] + [GREY] * (len(above) - 1),
-    )
-    right.bar_label(bars, fmt="{:.0f}")
-    right.margins(y=0.1)
-    right.set_title(_ABOVE.replace(" the", "\nthe"))
-    return f"{_ABOVE.capitalize()}: {', '.join(f'{n} {v:.0f}' for n, v in above.items())}."
+    medians = {name: np.median(costs) for name, costs in above.items()}
+    for place, (name, costs) in enumerate(above.items()):
+        strip(right, place, np.atleast_1d(costs), marker="o", ls="none", c=GREY if place else BLUE)
+        right.hlines(medians[name], place - 0.35, place + 0.35, color=INK)
+    right.set_xticks(range(len(above)), [name.replace(" ", "\n") for name in above])
+    right.set(title=_ABOVE.replace(" the", "\nthe"), ylim=(0, None))
+    right.set_xlabel("a dot is a run, and a line is the median", size=9.5)
+    return f"Median {_ABOVE}: {', '.join(f'{n} {v:.0f}' for n, v in medians.items())}."
 
 
 @picture(3.6)

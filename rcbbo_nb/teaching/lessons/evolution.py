@@ -34,7 +34,7 @@ def tournament_panel() -> Panel:
             met = (opponents[:, step - 1] + 1).tolist()
             summary = f"Rank {step} meets ranks {met}. Wins: {wins[step - 1]} of {q}."
         else:
-            summary = f"{size} individuals, ranked by cost. Step forward."
+            summary = f"{size} individuals, ranked by cost."
         left.vlines(ranks, 0, wins / q * (ranks <= step), color=list(colours), linewidth=15)
         marked = survivors if step > size else ranks[step - 1 : step] - 1
         left.plot(marked + 1, np.full(len(marked), 1.07), "v", color=INK)

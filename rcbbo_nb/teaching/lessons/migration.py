@@ -81,7 +81,7 @@ def decision_panel() -> Panel:
         before.set(title="before", ylabel="habitat, best first")
         after.set_title("after")
         if not step:
-            return f"{values.size} decisions to make, one for each variable. Step forward."
+            return f"{values.size} decisions to make, one for each variable."
         opening = f"Habitat {_NAMES[i]}, variable {j + 1}: u = {u:.2f} is"
         if u >= lam[i]:
             return f"{opening} not below λ = {lam[i]:.2f}, so it keeps its {values[i, j]}."

@@ -1,6 +1,7 @@
-"""06: a generation phase by phase, a moving population, a race, and a map of the settings."""
+"""06: a generation phase by phase, and the best m_max. Earlier editions use the other pictures."""
 
 from functools import lru_cache
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from ...algorithms.selection import replace_worst
 from ...benchmarks import benchmark
 from ...experiments.designs import TABLE2_ALGORITHMS
 from ..landscape import draw_optimum, draw_population, film, survey_benchmark
-from ..panel import Panel, m_max_slider, menu, seed_slider, slider, stepper
+from ..panel import Panel, ladder, m_max_slider, menu, seed_slider, slider, stepper
 from ..picture import picture
-from ..style import BLUE, INK, PALE, RED, line, log_scale
+from ..style import BLUE, GREEN, INK, ORANGE, PALE, RED, line, log_scale
 from ._steps import draw_run
 
 _PHASES = ("sort", "migrate", "mutate", "evaluate", "restore elites", "clear duplicates")
@@ -76,6 +77,30 @@ def phase_panel() -> Panel:
         "m_max": m_max_slider(0.2),
     }
     return Panel(draw, controls, columns=(1, 1.35))
+
+
+def m_max_panel(medians: dict[int, list[float]], m_maxes: list[float]) -> Panel:
+    """Errors against m_max and against m_max × D. `medians` has a list of errors for each D."""
+    looks = dict(zip(medians, cycle([(BLUE, "o"), (GREEN, "s"), (ORANGE, "^"), (RED, "D")])))
+    every = np.concatenate(list(medians.values()))
+
+    def draw(left: Axes, right: Axes, dimension: int) -> str:
+        best = {d: int(np.argmin(errors)) for d, errors in medians.items() if d <= dimension}
+        for d, place in best.items():
+            color, marker = looks[d]
+            for ax, x in [(left, np.array(m_maxes)), (right, d * np.array(m_maxes))]:
+                ax.plot(x, medians[d], color=color, marker=marker, ms=3.5, label=f"D = {d}")
+                ax.plot(x[place], medians[d][place], marker, color=color, mec=INK, ms=10)
+        for ax, name, most in [(left, "m_max", 1), (right, "m_max × D", max(medians))]:
+            log_scale(ax, "xy")
+            ax.set(xlabel=name, xlim=(min(m_maxes) / 1.5, most * max(m_maxes) * 1.5))
+            ax.set(ylabel="median error", ylim=(every.min() / 5, every.max() * 3))
+        right.legend(loc="upper left")
+        said = [f"{m_maxes[place]:g} in {d} variables" for d, place in best.items()]
+        products = [f"{m_maxes[place] * d:g}" for d, place in best.items()]
+        return f"Best m_max: {', '.join(said)}. Best m_max × D: {', '.join(products)}."
+
+    return Panel(draw, {"dimension": ladder("D", list(medians), min(medians))})
 
 
 def population_panel() -> Panel:
