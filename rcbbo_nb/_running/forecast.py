@@ -42,10 +42,12 @@ def announce(
         else:  # run 0 of a user's code is made here, and then once more in a worker
             seconds += _seconds_for(jobs, counts) * (1 / pool.count + (pool.count > 1) / runs)
     if seconds > _LONG_SECONDS:
-        unless = "" if len(ours) == len(jobs) else ", or less if some are saved already"
+        wait = _in_words(seconds)
+        work = f"{sum(missing):,} runs are left to compute, which will take {wait}"
+        if len(ours) < len(jobs):  # a user's saved runs can be counted only after run 0
+            work = f"{sum(missing):,} runs will take {wait}, or less if some are saved already"
         print(
-            f"{sum(missing):,} runs are left to compute, which will take {_in_words(seconds)}"
-            f"{unless}. You can stop at any time: finished runs are saved.",
+            f"{work}. You can stop at any time: finished runs are saved.",
             file=sys.stderr,  # beside the progress bar
             flush=True,
         )

@@ -148,7 +148,7 @@ def test_a_long_job_with_the_readers_code_is_announced_before_its_first_run(monk
     monkeypatch.setattr(forecast, "seconds_per_evaluation", lambda job: 0.006)
     run_study("table2", "f16,f17", 2, extra={"blind": blind}, workers=1)
     said = capsys.readouterr().err
-    assert said.startswith("4 runs are left to compute, which will take about 4 minutes")
+    assert said.startswith("4 runs will take about 4 minutes")
     assert "4/4" in said
 
 

@@ -4,15 +4,17 @@ These read the panels' own summaries, without painting the pictures.
 """
 
 import re
+from functools import partial
 from unittest.mock import MagicMock
 
 import numpy as np
 import pandas as pd
 import pytest
 from measuring.panel_list import PANELS
+from measuring.recheck_comparisons import from_lesson
 from scipy.linalg import expm
 
-from rcbbo_nb import benchmark, minimize
+from rcbbo_nb import benchmark, minimize, repeat
 from rcbbo_nb.benchmarks._paper import numbered
 from rcbbo_nb.experiments._settings import SWEPT_M_MAX, SWEPT_POP_SIZES
 from rcbbo_nb.experiments.study import run_study
@@ -136,15 +138,19 @@ def test_06_the_sort_is_sorted_and_clearing_starts_early():
         assert shown(phase=6, generation=2, m_max=m_max)[0] >= 2 or m_max >= 0.5
 
 
-@pytest.mark.parametrize(
-    ("name", "last"), [("f10", 20), ("f01", 20), ("f05", 12), ("f09", 17), ("F10", 11), ("f08", 8)]
-)
-def test_06_how_often_bbo_comes_last(name, last):
-    shown = reader("whole.race_panel")
-    errors = np.array([shown(function=benchmark(name, 10), seed=seed) for seed in SEEDS])
-    assert (errors.argmax(axis=1) == 0).sum() == last
-    assert name != "f08" or (errors[:, 0] < errors[:, 1]).sum() == 8
-    assert len(set(shown(function=benchmark(name, 10), m_max=0))) == 1
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_06_the_best_points_line_up_at_other_seeds(seed):
+    medians, m_maxes = from_lesson(6, "medians", "m_maxes", repeat=partial(repeat, seed=seed))
+    best = {dimension: m_maxes[np.argmin(errors)] for dimension, errors in medians.items()}
+    assert best[2] >= 10 * best[30]
+    assert all(0.2 <= dimension * m_max <= 1 for dimension, m_max in best.items())
+
+
+def test_07_a_view_of_one_plateau_says_so():
+    shown = reader("gallery.explorer_panel")
+    shown(f=benchmark("f06"), zoom=300)
+    assert "plateau" in shown.axes[1].text.call_args.args[2]
+    assert not shown.axes[1].plot.call_args.args[1].any()
 
 
 def test_07_only_the_upright_valleys_are_solved():
@@ -155,6 +161,15 @@ def test_07_only_the_upright_valleys_are_solved():
 def test_08_any_shift_ruins_the_mixer():
     shown = reader("fairness.shift_panel")
     assert [np.less(*shown(shift=s)) for s in np.arange(0, 4.5, 0.5)] == [False] + [True] * 8
+
+
+def test_11_which_change_does_most_harm():
+    shown = reader("omissions.switches_panel")
+    changes = [("duplicates", "keep"), ("mutation", "literal")]
+    changes += [("migration", "literal"), ("migration", "scattered")]
+    for cell, worst in [(("f18", 8), 0), (("f01", 1), 1)]:
+        errors = [shown(cell=cell, **{name: value})[0] for name, value in changes]
+        assert np.argmax(errors) == worst
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -285,6 +300,8 @@ def test_12_what_the_sliders_show():
     large = numbered(1, 13)
     assert 0.35 < ratios(0.01, ["f01"])[0] < 0.65 and np.mean(ratios(0.001, large) > 2) > 0.5
     assert all(np.mean(ratios(m_max, large) > 1) > 0.8 for m_max in (0.03, 0.1))
+    few = ratios(0.1, numbered(14, 23))
+    assert np.mean(few < 1.5) > 0.6
     assert ratios(0.1, ["F03", "F07"]).max() < 1 / 3 and ratios(0.1, ["F10"]).min() > 1.5
 
 
