@@ -18,8 +18,8 @@ from .workers import Workers
 _LONG_EVALUATIONS = 30_000_000  # our own code is through fewer in some seconds
 _LONG_SECONDS = 20
 _TIMED_JOBS = 16
-_TIMED_EVALUATIONS = 20_000
-_TIMED_FOR_USERS = 1000  # a student's loops may be hundreds of times slower than our code
+_TIMED_EVALUATIONS = (1000, 20_000)  # a student's loops may be too slow for the second
+_ENOUGH_SECONDS = 0.05
 
 
 def announce(
@@ -65,18 +65,21 @@ def _seconds_for(jobs: Sequence[Job], runs: np.ndarray) -> float:
 
 def seconds_per_evaluation(job: Job) -> float:
     """Time the beginning of a job's first run."""
-    size = _TIMED_EVALUATIONS if job.is_ours else _TIMED_FOR_USERS
-    short = replace(job, max_nffes=min(job.max_nffes, max(size, 10 * job.checkpoints[0])))
     if isinstance(own := job.algorithm, OwnOptimizer):
+        whole_budget = job.max_nffes
 
         def cut_short(func: Any, bounds: Any, _: int, rng: Any) -> None:
-            own.function(func, bounds, job.max_nffes, rng, **own.settings)  # it plans for all
+            own.function(func, bounds, whole_budget, rng, **own.settings)
 
-        short = replace(short, algorithm=OwnOptimizer(cut_short, {}))
-    start = time.perf_counter()
-    with suppress(Exception):  # the real run will raise it again, and say where
-        short.run(0)
-    return (time.perf_counter() - start) / short.max_nffes
+        job = replace(job, algorithm=OwnOptimizer(cut_short, {}))
+    for size in _TIMED_EVALUATIONS:
+        budget = min(job.max_nffes, max(size, 10 * job.checkpoints[0]))
+        start = time.perf_counter()
+        with suppress(Exception):  # the real run will raise it again, and say where
+            replace(job, max_nffes=budget).run(0)
+        if (seconds := time.perf_counter() - start) > _ENOUGH_SECONDS:
+            break
+    return seconds / budget
 
 
 def _in_words(seconds: float) -> str:

@@ -59,7 +59,7 @@ def claims(
                 p = claim.chance(claim.functions)
                 status += " (within chance)" if p >= _LEVEL else " (beyond chance)"
                 often = f"{p:.0%}" if p >= 0.01 else "under 1%"
-                evidence += f". If the claim were true, {often} of repeats would fail in as many"
+                evidence += f". If the claim were true, {often} of repeats would fail so badly"
         rows.append((claim.section, claim.text, status, evidence))
     return pd.DataFrame(rows, columns=["section", "claim", "status", "evidence"])
 

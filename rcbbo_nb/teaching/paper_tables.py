@@ -62,6 +62,7 @@ def paper_form(study: Study, *, with_published: bool = False) -> Table:
 def _table2(study: Study, with_published: bool) -> Table:
     tests = extra_tests(study)
     outcomes = tests.set_index(["function", "algorithm", "baseline"])["outcome"].to_dict()
+    gap = "\n" if study.extra else " "  # more columns fit a page only with two lines in an entry
     rows: list[list[Any]] = []
     for function, cells in _by_function(study).items():
         best = min(row["error"] for row in cells.values())
@@ -69,12 +70,12 @@ def _table2(study: Study, with_published: bool) -> Table:
         for name, row in cells.items():
             outcome = outcomes.get((function, name, "RCBBO-G"), "tie")
             letters = row["mark"] + {"win": "c", "tie": "", "loss": "d"}[outcome]
-            entries.append(Entry(_measured(row), row["error"] == best, letters))
+            entries.append(Entry(_measured(row).replace(" ", gap), row["error"] == best, letters))
         budget = f"{cells['BBO']['max_nffes']:,}"
         rows.append([_named(function), benchmark(function).dimension, budget, *entries])
         if with_published:
             quoted = [
-                Entry(_quoted(row), mark=row["published_mark"], tone="quoted")
+                Entry(_quoted(row).replace(" ", gap), mark=row["published_mark"], tone="quoted")
                 for row in cells.values()
             ]
             rows.append([Entry("the paper", tone="quoted"), "", "", *quoted])
@@ -93,8 +94,7 @@ def _table2(study: Study, with_published: bool) -> Table:
     if unpaired := ", ".join(tests.query("test == 'Welch'")["algorithm"].unique()):
         caption += f" Welch's t-test is used for {unpaired}, whose runs are not paired with BBO's."
     header = ["F", "D", "budget", *cells]
-    # One extra column still fits a page. With more, LaTeX splits the table.
-    repeated = 1 if len(study.extra) > 1 else 0
+    repeated = int(len(study.extra) > 2)  # LaTeX then splits the table if it is too wide
     return Table(header, rows, f"{caption} {study._method}.", "tab:table2", repeated=repeated)
 
 
@@ -203,9 +203,7 @@ def side_by_side(study: Study) -> Table:
     header = ["F", *(name if name in study.extra else label(name) for name in names)]
     caption = "Our means beside those of Gong et al. (2010). ×: our mean error over theirs. "
     if program:
-        caption += (
-            "Alike: a Mann-Whitney test cannot tell our runs from their program's (p ≥ 0.01). "
-        )
+        caption += "Alike: a Mann-Whitney test finds no difference from their program (p ≥ 0.01). "
     if before:
         caption += (
             "Before: our mean at the paper's m_max and NP. A change from it is clear if p < 0.01 "

@@ -114,9 +114,10 @@ class Table:
         """A `table` environment, shrunk to fit its page; or several, if it is much too large."""
         pages: list[list[list[Entry]]] = [[]]
         lines = len(self.caption) // 60 if self._repeated else 0
-        for row in self.rows:
-            height = 1 + max(entry.text.count("\n") for entry in row)
-            if (lines := lines + height) > _PAGE_LINES:
+        heights = [1 + max(entry.text.count("\n") for entry in row) for row in self.rows]
+        nearly_fits = lines + sum(heights) < 1.1 * _PAGE_LINES
+        for row, height in zip(self.rows, heights, strict=True):
+            if (lines := lines + height) > _PAGE_LINES and not nearly_fits:
                 pages.append([])
                 lines = height
             pages[-1].append(row)

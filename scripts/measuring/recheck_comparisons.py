@@ -118,8 +118,7 @@ def lesson_09(seed: int) -> None:
 
 
 def lesson_10(seed: int) -> None:
-    spring, box, de, wanted = from_lesson(10, "spring", "box", "scipy_de", "wanted")
-    field = {"RCBBO-G": {"step_scale": np.ptp(box, axis=1) / 200}, "DE": de}
+    spring, box, field, wanted = from_lesson(10, "spring", "box", "contenders", "wanted")
     show("spring", field, spring, seed, bounds=box, vectorized=True, max_nffes=5000)
     steps = {f"step {step}": {"step_scale": step} for step in (0.05, 1)}
     counts = {"counts": lambda x: np.sum((np.round(x) - wanted) ** 2, axis=1)}

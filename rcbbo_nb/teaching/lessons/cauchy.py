@@ -111,7 +111,7 @@ def reflection(figure: Figure, low: float, high: float) -> str:
     ax, width = figure.subplots(), high - low
     x = np.linspace(low - 3 * width, high + 3 * width, 701)
     once = np.where(x < low, 2 * low - x, np.where(x > high, 2 * high - x, x))
-    ax.axhspan(low, high, color=PALE, alpha=0.5, linewidth=0, label="the box")
+    ax.axhspan(low, high, color=PALE, alpha=0.5, linewidth=0, label="within the bounds")
     ax.plot(x, reflect(x, low, high), color=INK, label="reflected until inside")
     ax.plot(x, once, "--", color=RED, label="reflected once")
     ax.set(xlabel="value after the step", ylabel="value after reflection")

@@ -38,7 +38,7 @@ def tournament_panel() -> Panel:
         left.vlines(ranks, 0, wins / q * (ranks <= step), color=list(colours), linewidth=15)
         marked = survivors if step > size else ranks[step - 1 : step] - 1
         left.plot(marked + 1, np.full(len(marked), 1.07), "v", color=INK)
-        left.set(title="one tournament", xlabel="rank (1 is best)", ylabel="share of bouts won")
+        left.set(title="one tournament", xlabel="rank (1 is best)", ylabel="share of matches won")
         left.set(xlim=(0.3, size + 0.7), ylim=(0, 1.12), xticks=ranks)
         draws = rng.integers(size, size=(400, q, size))
         many = [tournament(costs, drawn, rng.random(size)) for drawn in draws]

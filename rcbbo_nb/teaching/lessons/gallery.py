@@ -139,9 +139,7 @@ def explorer_panel() -> Panel:
         errors = turned(points) - f.optimum
         right.plot(np.linspace(0, 1, 600), errors / (errors.max() or 1), color=INK, linewidth=1.2)
         if not errors.any():
-            right.text(
-                0.5, 0.5, "One plateau:\nthe error is 0 everywhere.", ha="center"
-            )
+            right.text(0.5, 0.5, "One plateau:\nthe error is 0 everywhere.", ha="center")
         right.set_title(f"through the star, x₁ from {window[0, 0]:.4g} to {window[0, 1]:.4g}")
         right.set(xlabel="x₁", ylabel="error / highest error", ylim=(-0.03, 1.03), xticks=[])
         slopes = np.sign(np.diff(errors.round(10)))

@@ -48,7 +48,7 @@ def rates_panel() -> Panel:
         ax.legend(loc="upper center")
         return (
             f"The best habitat replaces {lam[0]:.1%} of its variables and the worst {lam[-1]:.1%}. "
-            f"The best supplies {mu[0] / mu.sum():.1%} of all migrants."
+            f"The best supplies {mu[0] / mu.sum():.1%} of all copied values."
         )
 
     return Panel(draw, {"n": slider("NP", 4, 100, 10, 2), **_i_and_e()}, columns=(1,))

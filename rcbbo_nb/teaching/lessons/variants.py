@@ -26,12 +26,12 @@ def curves_panel() -> Panel:
             gives.plot(rank, 100 * mu / mu.sum(), color=colours[1])
             mutates.plot(rank, 1 - p / p.max(), color=colours[2])
         takes.set(title="who takes", ylabel="λ (grey: linear)", ylim=(-0.03, 1.03))
-        gives.set(title="who gives", ylabel="% of all migrants", ylim=(-0.2, 6.5))
+        gives.set(title="who gives", ylabel="% of all copied values", ylim=(-0.2, 6.5))
         mutates.set(title="who mutates", ylabel="m / m_max", ylim=(-0.03, 1.03))
         return (
             f"{lam.mean():.0%} of the variables immigrate. The better half supplies "
-            f"{mu[: _SIZE // 2].sum() / mu.sum():.1%} of the migrants. The average mutation rate "
-            f"is {1 - p.mean() / p.max():.0%} of m_max."
+            f"{mu[: _SIZE // 2].sum() / mu.sum():.1%} of the copied values. The average mutation "
+            f"rate is {1 - p.mean() / p.max():.0%} of m_max."
         )
 
     controls = {
