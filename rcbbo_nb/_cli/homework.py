@@ -11,7 +11,7 @@ from .._running.files import make_folder, write_whole
 
 _CONFIG = """c = get_config()
 c.CourseDirectory.course_id = "rcbbo"
-c.ClearSolutions.code_stub = {"python": "return ...  # your answer"}
+c.ClearSolutions.code_stub = {"python": "# Write your answer here."}
 c.ExecutePreprocessor.timeout = 600  # seconds for a cell; check stops an endless answer itself
 """
 # The assertion is hidden from the students, so that Run All goes past an unsolved exercise.
@@ -22,7 +22,8 @@ assert feedback, feedback
 ### END HIDDEN TESTS"""
 _NOTE = """
 
-> **Homework.** An exercise earns its point when `check` says **Correct**. Do not rely on \
+> **Homework.** An exercise earns its point when `check` says **Correct**, unless it \
+only calls our function of the same name. Do not rely on \
 nbgrader's *Validate* button or on `nbgrader validate`: they pass even a blank notebook. Keep each \
 function's name, save, and hand in this file."""
 
@@ -61,7 +62,7 @@ def _prepare(notebook: Any) -> list[str]:
             given = re.split(r"\n +(?:# Your|return \.\.\.)", stub)[0]  # the stub, up to the gap
             written = solution.removeprefix(given).rstrip()
             cell.source = f"{given}\n    ### BEGIN SOLUTION{written}\n    ### END SOLUTION"
-            cell.source += f"\n\n\ncheck({name})"
+            cell.source += f"\n    return ...\n\n\ncheck({name})"  # only the handout reaches it
             cell.metadata.nbgrader = _about(name, solution=True)
             points = int("optional" not in tags)
             about = _about(f"{name}-check", grade=True, locked=True, points=points)

@@ -1,18 +1,20 @@
 """`check` finds an exercise's cases by the name of the student's function."""
 
+import os
 from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any
 
-import numpy as np
-
 from . import _version_0_1  # noqa: F401 (it adds its exercises to CASES)
 from .exercises._cases import CASES
-from .exercises._grading import Feedback, feedback_on, try_cases
-from .exercises._trials import TRIALS
-from .exercises._whole_loop import PARTS, try_in_the_loop
+from .exercises._finding import LOADED_FILE
+from .exercises._grading import Feedback
+from .exercises._verdict import RANDOM_EXERCISES, calls_our_solution, verdict
 
 __all__ = ["CASES", "check"]
+
+_NOT_YOURS = "It calls the package's own solution, so it earns no point as homework."
+_earned: dict[str, Feedback] = {}  # while nbgrader marks a notebook, the first Correct counts
 
 
 def check(answer: Callable[..., Any]) -> Feedback:
@@ -35,20 +37,24 @@ def check(answer: Callable[..., Any]) -> Feedback:
             f"check() needs the function itself, not {answer!r:.40}. "
             "Write check(my_function), without calling my_function."
         )
-    name, known = getattr(answer, "__name__", ""), [*CASES, *TRIALS]
+    name = getattr(answer, "__name__", "")
+    known = [*CASES, *RANDOM_EXERCISES]
     if name not in known:
         guess = "".join(f" Is it {near}?" for near in get_close_matches(name, known, 1))
         raise ValueError(
             f"check() knows an exercise by its function's name, and has none called {name!r}."
             f"{guess} After def, put back the name that the exercise gave."
         )
-
-    def examine() -> str:
-        praise = try_cases(answer, CASES[name]) if name in CASES else "It behaves as it should."
-        if name in TRIALS:
-            TRIALS[name](answer, np.random.default_rng(2010))
-        if name.removeprefix("fast_") in PARTS:
-            try_in_the_loop(answer)
-        return praise
-
-    return feedback_on(answer, examine)
+    if name in _earned:
+        return _earned[name]
+    feedback = verdict(answer)
+    is_marking = os.environ.get("NBGRADER_EXECUTION") == "autograde"
+    if feedback and calls_our_solution(answer):
+        status = "Not yet" if is_marking else "Correct"
+        return Feedback(status, f"{feedback.message} {_NOT_YOURS}")
+    if feedback and is_marking:
+        # In lesson 6, find_parts puts our part in the place of one that is not correct.
+        if LOADED_FILE in str(getattr(answer, "__code__", "")):
+            return Feedback("Not yet", "This is the function that find_parts returned.")
+        _earned[name] = feedback
+    return feedback

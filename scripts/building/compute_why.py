@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measuring.recheck_comparisons import from_lesson
+from measuring.lesson_code import from_lesson
 
 from rcbbo_nb import BENCHMARKS, benchmark, repeat
 from rcbbo_nb._paths import DATA

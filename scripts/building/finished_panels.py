@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from measuring.panel_list import PANELS
+
 from rcbbo_nb.teaching.picture import small_png
 
 # For each attachment's name: the panel, and the values of its controls.
@@ -22,8 +24,6 @@ FINISHED: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def finished_panel(name: str) -> bytes:
-    from measuring.panel_list import PANELS  # here, because that module imports this package
-
     which, values = FINISHED[name]
     panel = PANELS[which]()
     for control, value in values.items():

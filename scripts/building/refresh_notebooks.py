@@ -2,6 +2,7 @@
 
 import argparse
 import hashlib
+import json
 from pathlib import Path
 
 import nbformat
@@ -34,7 +35,10 @@ def refresh(path: Path) -> None:
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
         EDITION: edition(notebook),
     }
-    path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    # Lesson 6 prints the name of its folder, which should not be the maintainer's own.
+    folder = json.dumps(str(path.resolve().parent), ensure_ascii=False).strip('"')
+    text = nbformat.writes(notebook).replace(folder, "rcbbo-nb/notebooks")
+    path.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from ipywidgets import interactive
 from matplotlib import pyplot
 
-from measuring.recheck_comparisons import from_lesson
+from measuring.lesson_code import from_lesson
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.teaching import lessons, playground
 from rcbbo_nb.teaching._canvas import lay_out

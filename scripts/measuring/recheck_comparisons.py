@@ -9,13 +9,12 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-import nbformat
 import numpy as np
 import pandas as pd
-from building.refresh_notebooks import NOTEBOOKS
 from scipy import stats
 
 from measuring.de_bbo import PUBLISHED, de_bbo
+from measuring.lesson_code import from_lesson
 from rcbbo_nb import benchmark, plain, race, repeat
 from rcbbo_nb.benchmarks._paper import IN_TABLE_3, numbered
 from rcbbo_nb.experiments._rank_tests import clear_change
@@ -25,7 +24,6 @@ from rcbbo_nb.experiments.comparison import compare, extra_tests, tally, unpaire
 from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.experiments.witnesses import against_figure
-from rcbbo_nb.teaching.exercises._excerpts import excerpt, statements
 from rcbbo_nb.teaching.lessons import why
 
 QUIET: Any = dict(runs=50, progress=False)
@@ -37,22 +35,6 @@ _OTHER_SETTINGS = {  # pairs of m_max and NP
     "F07": [(0.1, 100)],
     "F10": [(0.1, 100), (0.005, 25), (0.005, 200)],
 }
-
-
-def from_lesson(number: int, *names: str, **given: Any) -> list[Any]:
-    """These variables or functions of a lesson, without running the rest of it.
-
-    What is `given` takes the place of the lesson's own variable of that name.
-    """
-    cells = nbformat.read(next(NOTEBOOKS.glob(f"{number:02}_*.ipynb")), as_version=4).cells
-    code = statements(cell.source for cell in cells if cell.cell_type == "code")
-    found: dict[str, Any] = {"__name__": "__main__", **given}
-    last = [[s for s in code if name in s.sets][-1] for name in names]
-    needed = [statement for wanted in last for statement in excerpt(wanted, code, given)]
-    for statement in code:
-        if statement in needed:
-            exec(statement.text, found)
-    return [found[name] for name in names]
 
 
 def show(title: str, contenders: Any, functions: Any, seed: int, **options: Any) -> None:

@@ -13,7 +13,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from scipy import optimize, stats
 
-from measuring.recheck_comparisons import from_lesson
+from measuring.lesson_code import from_lesson
 from rcbbo_nb import repeat
 from rcbbo_nb.benchmarks import Benchmark
 from rcbbo_nb.teaching.lessons import dispatch

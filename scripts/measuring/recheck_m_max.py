@@ -13,7 +13,7 @@ import ioh
 import numpy as np
 from joblib import Parallel, delayed
 
-from measuring.recheck_comparisons import from_lesson
+from measuring.lesson_code import from_lesson
 from measuring.recheck_dispatch import Problem
 from rcbbo_nb import benchmark, plain, repeat
 from rcbbo_nb.benchmarks._paper import numbered

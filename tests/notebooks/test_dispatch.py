@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from measuring.recheck_comparisons import from_lesson
+from measuring.lesson_code import from_lesson
 from notebook_files import ROOT, read
 
 from rcbbo_nb import benchmark, repeat

@@ -10,8 +10,8 @@ from unittest.mock import MagicMock
 import numpy as np
 import pandas as pd
 import pytest
+from measuring.lesson_code import from_lesson
 from measuring.panel_list import PANELS
-from measuring.recheck_comparisons import from_lesson
 from scipy.linalg import expm
 
 from rcbbo_nb import benchmark, minimize, repeat

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from measuring.de_bbo import de_bbo
-from measuring.recheck_comparisons import from_lesson
+from measuring.lesson_code import from_lesson
 
 from rcbbo_nb import minimize, repeat
 

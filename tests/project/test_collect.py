@@ -41,19 +41,28 @@ PLATFORMS = {
         "leeann_103_9003_00_start.ipynb": "leeann_103",
         "leeann_LATE_104_9004_00_start.ipynb": "leeann_104",
         "anon_Xk3p_9005_00_start.ipynb": "anon_Xk3p",
+        "LATE_anon_Qq7Lm_9006_hw.ipynb": "anon_Qq7Lm",
+        "LATE_anon_Zz8_9007_hw.ipynb": "anon_Zz8",
+        "team_a_105_9008_hw.ipynb": "team_a_105",
+        "team_b_106_9009_hw.ipynb": "team_b_106",
     },
     "Moodle": {
         "Ann Lee_5501_assignsubmission_file/00_start.ipynb": "Ann Lee",
         "Wu, Bo_5502_assignsubmission_file_00_start.ipynb": "Wu Bo",
         "Participant_5503_assignsubmission_file/x.ipynb": "Participant_5503",
     },
+    "Moodle, blind and in Spanish": {
+        "Participante_5501_assignsubmission_file/x.ipynb": "Participante_5501",
+        "Participante_5502_assignsubmission_file/x.ipynb": "Participante_5502",
+    },
 }
 
 
 @pytest.mark.parametrize("around", ["", "download/", "my_class/week 1/"])
 @pytest.mark.parametrize("platform", PLATFORMS)
-def test_a_platforms_download_is_read_in_any_folder(platform, around):
+def test_a_platforms_download_is_read_in_any_folder(platform, around, capsys):
     assert collect(*(around + name for name in PLATFORMS[platform])) == 0
+    assert f"a download from {platform.split(',')[0]}." in capsys.readouterr().out
     found = submitted()
     assert sorted(found) == sorted(PLATFORMS[platform].values())
     assert all(name in found[student] for name, student in PLATFORMS[platform].items())
@@ -66,6 +75,45 @@ def test_blackboards_receipts_are_passed_over(capsys):
     assert "NOT USED" not in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("students", [["ann"], ["ann", "bo"]])
+@pytest.mark.parametrize("name", ["hw_1_2026_final.ipynb", "hw_1_300_final.ipynb"])
+def test_a_name_in_a_students_folder_that_only_looks_like_canvas(name, students, capsys):
+    others = ["cy/x.ipynb"] * ("300" in name)
+    assert collect(*(f"{student}/{name}" for student in students), *others) == 0
+    assert sorted(submitted()) == students + ["cy"] * len(others)
+    assert "not those of Blackboard, Canvas or Moodle" in capsys.readouterr().out
+
+
+def test_a_file_that_does_not_fit_its_download_is_an_error(capsys):
+    assert collect(f"HW_alee{ATTEMPT}_x.ipynb", "bo.ipynb") == 1
+    assert [*submitted()] == ["alee"]
+    assert "bo.ipynb is not named as Blackboard names files" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["bo.ipynb", "bo.pdf", f"HW_bo{ATTEMPT}.txt"])
+def test_one_unusable_hand_in_among_good_ones_is_an_error(name, capsys):
+    collect(f"HW_alee{ATTEMPT}_x.ipynb" if ATTEMPT in name else "alee.ipynb")
+    Path("inbox", name).write_text('{"cells": [{"cell_ty')
+    assert collect() == 1
+    assert f"NOT USED: {Path('inbox', name)} cannot be read" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("folder", ["inbox", "earlier"])
+@pytest.mark.parametrize(
+    ("older", "newer"),
+    [
+        ("HW_alee_attempt_2026-09-30-23-59-59_x.ipynb", f"HW_alee{ATTEMPT}_x.ipynb"),
+        ("alee_103_9003_x.ipynb", "alee_103_10001_x.ipynb"),
+    ],
+)
+def test_an_older_attempt_never_replaces_a_newer_one(older, newer, folder, capsys):
+    collect(newer)
+    assert collect(older, folder=folder) == 1
+    assert f"NOT USED: {Path(folder, older)}" in capsys.readouterr().out
+    [notebook] = submitted().values()
+    assert older not in notebook
+
+
 def test_simple_names_give_the_ids_that_they_always_gave():
     names = ["ann.ipynb", "bo_00_start.ipynb", "cy lu/a/b.ipynb", "di_12345_02_migration.ipynb"]
     assert collect(*names, "ed_2026_10_05.ipynb") == 0
@@ -73,9 +121,17 @@ def test_simple_names_give_the_ids_that_they_always_gave():
 
 
 def test_a_student_keeps_one_id_through_the_term():
-    collect("Ann Lee_5501_assignsubmission_file/x.ipynb", "wubo_7_9003_x.ipynb", f"A_cy{ATTEMPT}_x")
-    later = "Ann Lee_6002_assignsubmission_file/x.ipynb", "wubo_7_9950_x.ipynb", f"B_cy{ATTEMPT}_x"
-    assert collect(*later, lesson="lesson01", folder="week 2") == 0
+    weeks = [
+        (
+            "Ann Lee_5501_assignsubmission_file/x.ipynb",
+            "Ann Lee_6002_assignsubmission_file/x.ipynb",
+        ),
+        ("wubo_7_9003_x.ipynb", "wubo_7_9950_x.ipynb"),
+        (f"A_cy{ATTEMPT}_x", f"B_cy{ATTEMPT}_x"),
+    ]
+    for number, (first, later) in enumerate(weeks):
+        assert collect(first, folder=f"first {number}") == 0
+        assert collect(later, lesson="lesson01", folder=f"later {number}") == 0
     assert sorted(submitted()) == sorted(submitted("lesson01")) == ["Ann Lee", "cy", "wubo_7"]
 
 

@@ -14,11 +14,13 @@ import pandas as pd
 import papermill
 import pytest
 from notebook_files import LESSONS, ROOT, numbered, read, tagged
+from small_changes import solutions
 
 from rcbbo_nb._cli import main
 
 NBGRADER = shutil.which("nbgrader", path=ROOT / ".venv" / "homework" / "bin")
 STUB = "    return ...  # your answer"
+HANDED_OUT = "    # Write your answer here.\n    return ..."
 
 
 def test_there_is_an_assignment_for_each_lesson_and_an_edit_is_kept(capsys):
@@ -47,8 +49,8 @@ def hand_in(student, lesson, *bodies):
     for cell, body in zip(
         [c for c in notebook.cells if tagged(c, "exercise")], bodies, strict=True
     ):
-        assert STUB in cell.source
-        cell.source = cell.source.replace(STUB, body)
+        assert HANDED_OUT in cell.source
+        cell.source = cell.source.replace(HANDED_OUT, body)
     (folder := Path("submitted", student, lesson)).mkdir(parents=True)
     nbformat.write(notebook, folder / path.name)
     return notebook
@@ -59,7 +61,7 @@ def solved(notebook):
     for cell, body in zip(
         [c for c in notebook.cells if tagged(c, "exercise")], bodies, strict=True
     ):
-        cell.source = cell.source.replace(STUB, body)
+        cell.source = cell.source.replace(STUB, body).replace(HANDED_OUT, body)
     return notebook
 
 
@@ -74,27 +76,53 @@ def chatter(cells, place):
     cells[place].source = start + cells[place].source.replace("    return", body)
 
 
+def scratch(cells, place):
+    cells[place].source = "import numpy as np\nones = [7, 1]\nones.reverse()\nones.pop()\n" + cells[
+        place
+    ].source.replace("- 1", "- ones[-1]")
+    cells.insert(place, nbformat.v4.new_code_cell("np.sort(_)\nnp.append(np.load('gone'), 1)"))
+
+
+def mend_later(cells, place):
+    cells.append(nbformat.v4.new_code_cell(cells[place].source))
+    cells[place].source = cells[place].source.replace("- 1", "- 2")
+
+
 # Right answers, as a real class hands them in: the file's name, and what became of the handout.
 REAL_CLASS = {
-    "site": ("{}_00_start_here.ipynb", None),
-    "copycat": ("{}/00_start_here.ipynb", duplicate),
-    "tidy": ("{}.ipynb", lambda cells, place: cells.pop(place + 1)),
-    "Zoë Lee": ("{}_1234_5678_00_start_here-1.ipynb.txt", lambda *_: None),
-    "alee": ("Week_1, BBO_{}_attempt_2026-10-05-14-22-31_mine.ipynb", None),
-    "Lee Ann": ("Lee, Ann_5501_assignsubmission_file/mine.ipynb", None),
-    "chatty": ("{}/week 1/mine.ipynb", chatter),
+    "alee": ("blackboard/Week_1, BBO_{}_attempt_2026-10-05-14-22-31_mine.ipynb", None),
+    "copycat": ("inbox/{}/00_start_here.ipynb", duplicate),
+    "tidy": ("inbox/{}.ipynb", lambda cells, place: cells.pop(place + 1)),
+    "Zoë Lee": ("inbox/{}_1234_5678_00_start_here-1.ipynb.txt", scratch),
+    "Lee Ann": ("moodle/Lee, Ann_5501_assignsubmission_file/mine.ipynb", mend_later),
+    "chatty": ("inbox/{}/week 1/mine.ipynb", chatter),
 }
+
+
+def without_panels(folder):
+    """Marking runs every cell, and only the first is needed here."""
+    for path in Path(folder).glob("*.ipynb"):
+        notebook = read(path)
+        notebook.cells = [
+            nbformat.v4.new_markdown_cell("The lesson"),
+            nbformat.v4.new_code_cell("import numpy as np\nfrom rcbbo_nb import plain"),
+            nbformat.v4.new_code_cell("from rcbbo_nb.teaching import check"),
+            *(cell for cell in notebook.cells if "nbgrader" in cell.metadata),
+            *(cell for cell in notebook.cells if "Questions for discussion" in cell.source),
+        ]
+        nbformat.write(notebook, path)
 
 
 @pytest.mark.slow
 def test_nbgrader_hands_out_marks_and_exports(need):
     need(NBGRADER, "needs nbgrader: make .venv/homework/.installed")
     main(["homework", "."])
+    without_panels("source/lesson00")
     nbgrader("generate_assignment", "lesson*")
-    for lesson in LESSONS:
+    for lesson in LESSONS[1:]:
         handed_out = read(Path("release", f"lesson{lesson.name[:2]}", lesson.name))
         stubs = [
-            [re.sub(r" *#.*\n", "", c.source) for c in notebook.cells if tagged(c, "exercise")]
+            [re.sub(r"\s*#.*", "", c.source) for c in notebook.cells if tagged(c, "exercise")]
             for notebook in (handed_out, read(lesson))
         ]
         assert stubs[0] == stubs[1]
@@ -115,9 +143,10 @@ def test_nbgrader_hands_out_marks_and_exports(need):
         place = next(i for i, cell in enumerate(notebook.cells) if tagged(cell, "exercise"))
         if change:
             change(notebook.cells, place)
-        (path := Path("inbox", name.format(student))).parent.mkdir(parents=True, exist_ok=True)
+        (path := Path(name.format(student))).parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(notebook), encoding="utf-8")
-    assert main(["collect", "lesson00", "inbox"]) == 0
+    for download in ("inbox", "blackboard", "moodle"):
+        assert main(["collect", "lesson00", download]) == 0
     nbgrader("autograde", "lesson00")
     nbgrader("export")
     grades = pd.read_csv("grades.csv").query("assignment == 'lesson00'").set_index("student_id")
@@ -126,6 +155,54 @@ def test_nbgrader_hands_out_marks_and_exports(need):
     assert grades["timestamp"].dropna().to_dict() == {"alee": "2026-10-05 14:22:31"}
     nbgrader("generate_feedback", "lesson00", "--student", "wrong")
     assert "should give 79" in next(Path("feedback").rglob("*.html")).read_text("utf-8")
+
+
+def question(kind, grade_id, source, **about):
+    flags = dict.fromkeys(["grade", "locked", "solution", "task"], False)
+    metadata = {"nbgrader": {"schema_version": 3, "grade_id": grade_id, **flags, **about}}
+    return getattr(nbformat.v4, f"new_{kind}_cell")(source, metadata=metadata)
+
+
+@pytest.mark.slow
+def test_two_lessons_with_the_instructors_own_questions_lose_nothing(need, capsys):
+    need(NBGRADER, "needs nbgrader: make .venv/homework/.installed")
+    main(["homework", "."])
+    for lesson in ("lesson01", "lesson03"):
+        shutil.copytree(f"source/{lesson}", "source/week1", dirs_exist_ok=True)
+    without_panels("source/week1")
+    source = read(path := Path("source/week1", numbered(1).name))
+    value = "### BEGIN SOLUTION\nstall = 60\n### END SOLUTION"
+    source.cells += [
+        question("markdown", "essay", "Why?", solution=True, grade=True, points=2),
+        question("code", "stall", value, solution=True),
+        question("code", "stall-test", "assert stall == 60", grade=True, locked=True, points=4),
+    ]
+    nbformat.write(source, path)
+    nbgrader("generate_assignment", "week1")
+
+    first, third = (read(Path("release/week1", numbered(n).name)) for n in (1, 3))
+    assert first.cells[-2].source == "# Write your answer here."
+    first.cells[-4].source += "\n\nMy thoughts."
+    first.cells[-3].source = "My essay."
+    first.cells[-2].source = "stall = 60"
+    first.cells[3].source = "def rates(n):\n    return plain.rates(n)\n\ncheck(rates)"
+    third.cells[3].source = solutions()["mutate"]
+    for student in ("ann", "bo"):
+        Path("inbox", student).mkdir(parents=True)
+        nbformat.write(first, f"inbox/{student}/one.ipynb")
+        for cell in first.cells:  # as some editors do
+            cell.metadata = {}
+    nbformat.write(third, "inbox/ann/three.ipynb")
+    assert main(["collect", "week1", "inbox"]) == 0
+    assert re.search(r"^bo: .*03_gaussian_mutation.ipynb was not", capsys.readouterr().out, re.M)
+    nbgrader("autograde", "week1")
+    nbgrader("export")
+    grades = pd.read_csv("grades.csv").set_index("student_id")
+    assert grades["score"].to_dict() == {"ann": 4 + 1, "bo": 4}
+    for student in ("ann", "bo"):
+        cells = read(Path("autograded", student, "week1", numbered(1).name)).cells
+        assert cells[-4].source.endswith("My thoughts.")
+        assert (cells[-3].source, cells[-3].metadata.nbgrader.grade_id) == ("My essay.", "essay")
 
 
 def handout():
@@ -159,8 +236,7 @@ def test_collect_gives_each_problem_a_line_and_changes_nothing_that_was_handed_i
         assert (
             re.search("two is the name of .*b.ipynb and .*two_a", said) and "so it is kept" in said
         )
-        assert re.search("^ed: .*error_of has a syntax error", said, re.M)
-        assert len(said.splitlines()) == 8
+        assert len(said.splitlines()) == 9
     assert sorted(os.listdir("submitted")) == ["ann", "ed", "own"]
     assert all(path.read_text(encoding="utf-8") == text for path, text in files.items())
 

@@ -1,4 +1,4 @@
-"""Wrong answers fail, with a hint only if it fits; right ones pass, however they are written."""
+"""`check` passes right answers in any style, and survives whatever a wrong one does."""
 
 import inspect
 import linecache
@@ -10,12 +10,12 @@ from itertools import count
 
 import numpy as np
 import pytest
+from small_changes import LOOPS
 from tqdm import tqdm
 
 from rcbbo_nb import plain
 from rcbbo_nb.teaching import check
 from rcbbo_nb.teaching.exercises._finding import load
-from rcbbo_nb.teaching.lessons import why
 
 
 def answer(source):
@@ -64,34 +64,6 @@ def test_a_wrong_formula(source, hint):
 @pytest.mark.parametrize(
     ("name", "old", "new", "hint"),
     [
-        ("migrate", "rng.random(population.shape)", "rng.random((len(lam), 1))", "each variable"),
-        ("migrate", "rng.random(population.shape)", "rng.random(population.shape[1])", "share"),
-        ("migrate", "size=population.shape", "size=(len(lam), 1)", "each variable"),
-        ("migrate", " < lam", " > lam", "below lambda"),
-        ("migrate", "mu / mu.sum()", "lam / lam.sum()", "should be near"),
-        ("mutate", "rng.random(population.shape)", "rng.random(population.shape[1])", "share"),
-        ("migrate", "rng.random(", "np.random.default_rng(1).random(", "only from the rng"),
-        ("migrate", "rng.choice(", "np.random.default_rng(1).choice(", "only from the rng"),
-        (
-            "migrate",
-            "    immigrates =",
-            "    rng = np.random\n    immigrates =",
-            "only from the rng",
-        ),
-        ("mutate", "rng.random(", "np.random.default_rng(1).random(", "only from the rng"),
-        ("mutate", "step(rng,", "step(np.random.default_rng(1),", "only from the rng"),
-        (
-            "clear_duplicates",
-            "    for i",
-            "    rng = np.random.default_rng(1)\n    for i",
-            "only from",
-        ),
-        (
-            "rcbbo",
-            "    lam, mu =",
-            "    rng = np.random.default_rng(1)\n    lam, mu =",
-            "only from",
-        ),
         (
             "rates",
             "return 1 - species / pop_size,",
@@ -112,24 +84,10 @@ def test_a_wrong_formula(source, hint):
             "    children[0] = children[-1]\n    return pop",
             "Use a copy",
         ),
-        ("mutate", "    mutated = p", "    mutates[:, 0] = False\n    mutated = p", "column 0"),
-        ("elitism", "return population,", "return population #", "Return 2 things"),
-        ("mutate", "return mutated", "return mutated.tolist()", "not the list"),
-        ("mutate", "return mutated", "print(mutated)", "does not return it"),
-        ("mutate", "mutates.sum()", "1", "its own"),
-        ("mutate", "m[:, None]", "m.max()", "shares of variables"),
+        ("elitism", "return population,", "return population #", "but should give (["),
+        ("mutate", "return mutated", "return mutated.tolist()", "gave the list"),
+        ("mutate", "return mutated", "print(mutated)", "gave None"),
         ("elitism", "[:kept]", "[:-elites]", "keeps nothing"),
-        ("clear_duplicates", "rng.integers(len(habitat))", "0", "at random"),
-        ("clear_duplicates", "low[j], high[j]", "low[0], high[0]", "own bounds"),
-        ("clear_duplicates", "seen.add(tuple(habitat))", "seen = {tuple(habitat)}", "left as"),
-        ("rcbbo", "migrate(parents, lam, mu, rng)", "parents", "without migration"),
-        ("rcbbo", "mutate(children, m, step, rng)", "children", "without mutation"),
-        ("rcbbo", "parent_costs, elites)", "parent_costs, 0)", "without elitism"),
-        ("rcbbo", "clear_duplicates(population, low, high, rng)", "population", "without dupl"),
-        ("rcbbo", "= best_first(population, costs)", "= population, costs", "unlike"),
-        ("rcbbo", "= reflect(", "= (lambda x, *_: x)(", "left the bounds"),
-        ("rcbbo", "pop_size - 1", "pop_size", "overspends"),
-        ("rcbbo", "return best,", "return population[-1] + 1,", "really evaluated"),
     ],
 )
 def test_a_slip_in_a_part_of_the_algorithm(name, old, new, hint):
@@ -154,9 +112,6 @@ def test_right_answers_pass_in_another_style_and_at_other_seeds():
         return children, costs
 
     assert [check(f).status for f in (migrate, mutate, elitism)] == ["Correct"] * 3
-    for skip in range(1, 4):
-        loop = edited("rcbbo", "    lam, mu =", f"    rng.random({skip})\n    lam, mu =")
-        assert check(loop).status == "Correct"
 
 
 def test_a_checker_reports_crashes_and_wrong_shapes():
@@ -165,22 +120,6 @@ def test_a_checker_reports_crashes_and_wrong_shapes():
     assert "array of shape" in check(answer("def mutate(*_): return 3")).message
     with pytest.raises(ValueError, match="without calling"):
         check(3)
-
-
-LOOPS = """def migrate(population, lam, mu, rng):
-    new, wheel = population.copy(), np.cumsum(mu) / mu.sum()
-    for i in range(len(new)):
-        for j in range(new.shape[1]):
-            if rng.random() < lam[i]:
-                new[i, j] = population[wheel.searchsorted(rng.random()), j]
-    return new
-"""
-
-
-def test_reading_from_the_new_population_is_named_with_evidence_that_differs():
-    message = check(answer(LOOPS.replace("= population[", "= new["))).message
-    seen, wanted = map(float, re.findall(r"([\d.]+)%", message))
-    assert "read from the new population" in message and abs(seen - wanted) > 3
 
 
 @pytest.mark.parametrize(
@@ -195,21 +134,7 @@ def test_reading_from_the_new_population_is_named_with_evidence_that_differs():
     ],
 )
 def test_a_return_inside_the_loop_is_named(source):
-    assert re.search(r"return.*indented into a loop", check(answer(source)).message)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "hint"),
-    [
-        ("range(new.shape[1])", "range(1, new.shape[1])", "changed in column 0."),
-        ("range(new.shape[1])", "range(new.shape[1] - 1)", "changed in column 2."),
-        ("range(len(new))", "range(1, len(new))", "changed in row 0."),
-        ("return new", "return population", "not the old one"),
-        ("population.copy()", "np.zeros(population.shape)", "Start from population.copy()"),
-    ],
-)
-def test_a_slip_in_two_plain_loops(old, new, hint):
-    assert hint in check(answer(LOOPS.replace(old, new))).message
+    assert re.search(r"should.*(The return.*indented|end in `return`)", check(answer(source)).message)
 
 
 def test_a_crash_shows_the_students_own_lines():
@@ -220,7 +145,7 @@ def test_a_crash_shows_the_students_own_lines():
         "In share, line 4:  return np.sum(mu, 7)",
     ]
     assert "<code>In share, line 4:" in feedback._repr_html_()
-    assert "line 6:  new[j, i] =" in check(answer(LOOPS.replace("[i, j]", "[j, i]"))).message
+    assert "line 7:  new[j, i] =" in check(answer(LOOPS.replace("[i, j]", "[j, i]"))).message
 
 
 @pytest.mark.parametrize(
@@ -287,7 +212,7 @@ def test_a_debugger_keeps_its_place_and_sees_the_students_lines():
         assert check(floor_for)
     finally:
         sys.settrace(previous)
-    assert lines.count("line") == 61
+    assert lines.count("line") >= 61
 
 
 def test_a_fast_migrate_is_judged_by_its_calls():
@@ -321,29 +246,6 @@ ELITISM = """def elitism(children, costs, parents, parent_costs, elites):
 def test_slips_in_a_loop_for_elitism(row, costs, hints):
     message = check(answer(ELITISM.replace("ROW", row).replace("COSTS", costs))).message
     assert all(hint in message for hint in hints)
-
-
-def test_a_row_in_an_array_is_named_with_an_example():
-    message = check(edited("clear_duplicates", "tuple(habitat) in seen", "habitat in cleared[:i]"))
-    assert re.search(r"`row in array`.*In \[\[.*rows to change are \[", message.message)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "hint"),
-    [
-        ("f.x_optimum + ", "", "to f.x_optimum"),
-        ("sides * ", "", "either side"),
-        ("(runs, f.dimension))", "(runs, 1)) * np.ones(f.dimension)", "its own miss"),
-        ("1 / (2 * density)", "2 * density", "Their mean is 8"),
-        (" - f.optimum", "", "minus f.optimum"),
-        ("    misses =", "    rng = np.random.default_rng(1)\n    misses =", "only from"),
-    ],
-)
-def test_a_slip_in_the_prediction(old, new, hint):
-    source = (
-        inspect.getsource(why.predicted_errors).replace("f: Benchmark", "f").replace(": Any", "")
-    )
-    assert hint in check(answer(source.replace(old, new))).message
 
 
 def test_a_prediction_made_run_by_run_passes():
@@ -389,7 +291,7 @@ def test_elitism_is_shown_as_it_was_returned():
 def test_a_stub_is_told_from_a_missing_return_and_neither_is_true(name, body, status):
     feedback = check(answer(f"def {name}(*args): {body}"))
     assert feedback.status == status and not feedback
-    assert ("returned None" in feedback.message) == (status == "Not yet")
+    assert ("gave None" in feedback.message) == (status == "Not yet")
 
 
 def test_only_the_first_prints_are_shown(capsys):

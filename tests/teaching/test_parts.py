@@ -1,5 +1,6 @@
 """The student's parts reach lesson 6, and from there a file and a race."""
 
+import ast
 import re
 import shutil
 import subprocess
@@ -15,7 +16,6 @@ from IPython.core.inputtransformer2 import TransformerManager
 from notebook_files import numbered, printed, read, tagged
 
 from rcbbo_nb import benchmark, race
-from rcbbo_nb._cli import main
 from rcbbo_nb.teaching import find_parts
 from rcbbo_nb.teaching.exercises import _parts
 
@@ -85,11 +85,11 @@ def test_parts_bring_their_own_helpers_even_under_one_name_and_nothing_else():
         (lambda: save_lesson(1, True, name="mine.ipynb"), "is not in this folder"),
         (lambda: save_lesson(1), "not attempted in 01_"),
         (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 0")), "in 01_.*: rates.*gave"),
-        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 1 / 0")), "ZeroDivisionError"),
+        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 1 / 0")), "'FIRST' is not def"),
         (lambda: save_lesson(1, "def rates(n):\n    while True: pass"), "so it was stopped"),
         (lambda: save_lesson(1, "def rates(n:"), r"syntax error \(.*: def rates\(n:"),
         (lambda: save_lesson(1, f"%%timeit\n{RATES}"), "%% line above rates"),
-        (lambda: save_lesson(1, "if 1:\n    def rates(n): pass"), "indented"),
+        (lambda: save_lesson(1, "def f():\n    def rates(n): pass"), "or another function"),
         (lambda: save_lesson(1, "def my_rates(n): pass"), "no code cell has def rates"),
         (lambda: Path(numbered(1).name).write_bytes(b'{"cells": [\xff'), "cannot be read"),
         (lambda: Path(numbered(1).name).write_text("[]"), "cannot be read"),
@@ -104,14 +104,15 @@ def test_whatever_is_wrong_is_one_line_in_the_table(prepare, why):
 def test_work_in_a_renamed_copy_is_found_beside_a_fresh_lesson():
     save_lesson(1)
     save_lesson(1, True, name="01_mine.ipynb")
-    assert re.fullmatch(r"yours \(not attempted in .*; solved in 01_mine.ipynb\)", row("rates"))
+    assert re.fullmatch(r"yours \(solved in 01_mine.ipynb; another version .*\)", row("rates"))
 
 
 def test_a_pasted_part_comes_first_and_a_wrong_one_is_not_dropped_in_silence():
     save_lesson(1, True)
     history = ["import numpy as np", RATES.replace("FIRST = 1", "FIRST = 0")]
     assert re.match(
-        "yours .not yet correct in this notebook: .*; solved in 01", row("rates", history)
+        "yours .solved in 01.*; another version is not used .not yet correct in this",
+        row("rates", history),
     )
     assert "in this notebook, the cell of rates has a syntax" in row("rates", ["def rates(n)"])
     assert row("rates", [*history, RATES, "rates, _ = 1, 2"]) == "yours (solved in this notebook)"
@@ -185,8 +186,8 @@ def test_a_slow_migrate_gets_a_smaller_run_of_its_own_until_it_is_made_fast(solv
     notebook = save_lesson(6, *[True] * solved)
     del notebook.cells[next(i for i, c in enumerate(notebook.cells) if ".save(" in c.source) + 1 :]
     cells = papermill.execute_notebook(notebook, None, progress_bar=False).cells
-    first, *again = [printed(c) for c in cells if "pieces written by you" in printed(c)]
-    assert f"with {min(solved, 2) + 1} of the 7" in first and "10 variables and 30,000" in first
+    first, *again = [printed(c) for c in cells if "pieces are written by you" in printed(c)]
+    assert f"{min(solved, 2) + 1} of the 7" in first and "10 variables and 30,000" in first
     assert ["The paper" in text and "as fast_migrate" in text for text in again] == [True] * (
         solved == 3
     )
@@ -274,27 +275,44 @@ VARIED_NOTEBOOKS = {
         "prepare()",
         f"def share(n): return np.arange(K, n + 1) / n\n{ANSWER}{CHECK}",
     ],
+    "scratch lines on np": [
+        "a = np.loadtxt('gone.txt')\nnp.append(a, 1)\n_ = a\nnp.sort(_)",
+        f"{SHARE}{ANSWER}{CHECK}",
+    ],
+    "a list that is changed in place": [
+        "signs = [7, 1, -1, 8]\nsigns.reverse()\nsigns.remove(7)\nprint(signs.pop(0))",
+        "np.loadtxt('gone.txt')",
+        f"def share(n): return np.arange(signs[-1], n - signs[0]) / n\n{ANSWER}{CHECK}",
+    ],
+    "quotes and backslashes, with a list that is changed": [
+        "ends = [len('''a\\n'''), 1]\nends.sort()",
+        f"def share(n): return np.arange(ends[0], n + ends[1] - 1) / n\n{ANSWER}{CHECK}",
+    ],
+    "a helper with the name of a later part": [
+        SHARE.replace("share", "mutate"),
+        ANSWER.replace("share", "mutate") + CHECK,
+    ],
     "a wrong helper": [SHARE.replace("1, n + 1", "n"), ANSWER + CHECK],
 }
 
 
 def run_all(cells):
     names = {"feedback": []}
+    Path("gone.txt").write_text("1 2")
     for cell in ["import numpy as np\nfrom rcbbo_nb.teaching import check", *cells]:
         exec(cell, names)
+    Path("gone.txt").unlink()
     return names
 
 
 @pytest.mark.parametrize("kind", VARIED_NOTEBOOKS)
-def test_lesson_6_and_collect_accept_what_run_all_calls_correct(kind):
+def test_lesson_6_accepts_what_run_all_calls_correct(kind):
     cells = VARIED_NOTEBOOKS[kind]
     is_correct = any(run_all(cells)["feedback"])
     assert is_correct == (kind != "a wrong helper")
     notebook = read(numbered(1))
     notebook.cells[6:7] = map(nbformat.v4.new_code_cell, cells)
-    Path("inbox").mkdir()
-    for name in (numbered(1).name, "inbox/ann.ipynb"):
-        nbformat.write(notebook, name)
+    nbformat.write(notebook, numbered(1).name)
     assert find_parts({}).yours == ["rates"] * is_correct
     assert (
         row("rates", ["import numpy as np", *cells]).startswith("yours (solved in this")
@@ -302,12 +320,25 @@ def test_lesson_6_and_collect_accept_what_run_all_calls_correct(kind):
     )
     assert find_parts({}).run(sum, [(0, 1)], 300, np.random.default_rng(1))[1] < 0.1
 
-    main(["homework", "."])
-    shutil.copytree("source/lesson01", "release/lesson01")
-    assert main(["collect", "lesson01", "inbox"]) == 0
-    marked = read(Path("submitted/ann/lesson01", numbered(1).name))
-    answer = next(cell.source for cell in marked.cells if tagged(cell, "exercise"))
-    assert any(run_all([answer, CHECK])["feedback"]) == is_correct
+
+def test_a_helper_may_have_the_name_of_an_earlier_part():
+    save_lesson(4, "def rates(x): return x\ndef reflect(*args): return rates(plain.reflect(*args))")
+    parts = find_parts({})
+    assert parts.yours == ["reflect"]
+    assert parts.run(sum, [(0, 1)], 300, np.random.default_rng(1))[1] < 0.1
+
+
+def test_without_answers_the_folder_is_named():
+    assert repr(find_parts({})).endswith(f"in the folder {Path.cwd()}")
+    save_lesson(1, True)
+    assert str(Path.cwd()) not in repr(find_parts({}))
+
+
+def test_the_saved_file_has_one_docstring_and_no_other_bare_string():
+    save_lesson(1, True)
+    find_parts({}).save()
+    body = ast.parse(Path("my_rcbbo.py").read_text(encoding="utf-8")).body
+    assert [node for node in body if isinstance(node, ast.Expr)] == body[:1]
 
 
 def test_one_lessons_names_do_not_reach_anothers():

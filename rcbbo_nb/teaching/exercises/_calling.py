@@ -14,6 +14,8 @@ import numpy as np
 
 from ._limits import TooLong, line_limit
 
+Answer = Callable[..., Any]
+
 
 class WrongError(Exception):
     """What to tell the student."""
@@ -32,8 +34,7 @@ def attempt(answer: Any, label: str, action: Callable[[], Any], size: int = 0) -
         raise
     except TooLong as stop:
         raise WrongError(
-            f"{label} was still running after {stop} lines, so it was stopped. Can the "
-            f"condition of one of its loops stay true for ever, say through <= in place of <?"
+            f"{label} was still running after {stop} lines, so it was stopped."
             f"{_where(answer, stop)}"
         ) from None
     except (Exception, SystemExit) as error:
@@ -50,8 +51,8 @@ def call(answer: Any, label: str, *args: Any, **keywords: Any) -> Any:
         raise BlankError
     if returned is None:
         raise WrongError(
-            f"{label} returned None. Every path through it must end in `return` and your answer. "
-            "print shows a value, but does not return it."
+            f"{label} gave None, but should give a result. Every path through a function must "
+            "end in `return` and a value."
         )
     return returned
 
@@ -81,7 +82,7 @@ def _can_continue(node: ast.AST) -> bool:
 
 
 def early_return(answer: Any) -> str:
-    """A hint if a loop can never reach its second pass; otherwise empty."""
+    """A sentence if a loop can never reach its second pass; otherwise empty."""
     with suppress(OSError, TypeError, SyntaxError):  # the source may be out of reach
         lines, first = inspect.getsourcelines(answer)
         for node in ast.walk(ast.parse(textwrap.dedent("".join(lines)))):
@@ -89,7 +90,7 @@ def early_return(answer: Any) -> str:
                 continue
             if isinstance(node.body[-1], ast.Return):
                 return (
-                    f"The return in line {first + node.body[-1].lineno - 1} is indented into a "
-                    "loop, which therefore ends after one pass. Move it to the left."
+                    f" The return in line {first + node.body[-1].lineno - 1} is indented into a "
+                    "loop, which therefore ends after one pass."
                 )
     return ""

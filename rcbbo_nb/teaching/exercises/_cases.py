@@ -42,8 +42,10 @@ def exercise(
     if name in CASES:
         raise ValueError(f"There is already an exercise called {name!r}. Choose another name.")
     rng = np.random.default_rng(2010)
+    drawn = [draw(rng) for _ in range(_RANDOM_CASES)]
+    drawn.sort(key=lambda args: len(repr((args, solution(*args)))))  # a student sees the first
     CASES[name] = []
-    for args in [first, *(draw(rng) for _ in range(_RANDOM_CASES))]:
+    for args in [first, *drawn]:
         right, wrong = solution(*args), {hint: read(f(*args)) for hint, f in mistakes.items()}
         shown = None if read is Case.read else right
         CASES[name].append(Case(args, read(right), wrong, rtol, read, shown))
@@ -109,7 +111,7 @@ exercise(
 
 # 02
 def _wheel(rng: Rng) -> tuple[Any, ...]:
-    mu = np.append(rng.integers(0, 5, whole(rng, 2, 6)), 1.0)
+    mu = np.append(rng.integers(0, 5, whole(rng, 2, 6)), 1.0) / 8
     return rng.permutation(mu), whole(rng, 0, 999) / 1000 + 0.00043  # never on an edge
 
 
@@ -445,7 +447,7 @@ exercise(
             lambda rho, d: d / (2 * rho) ** 2,
         "The mean miss is 1 / (2 * density), as offers come on both sides.":
             lambda rho, d: 2 * d / rho**2,
-        "Mind the brackets: 1 / 2 * density is half the density, not 1 / (2 * density).":
+        "That uses density / 2 as the mean miss. It is 1 / (2 * density), with brackets.":
             lambda rho, d: d * rho**2 / 2,
         "The mean a is the mean miss, 1 / (2 * density).": lambda rho, d: 2 * d * rho**2,
         "The sphere adds the squares of the misses.": lambda rho, d: d / (2 * rho),

@@ -4,53 +4,59 @@ import hashlib
 import io
 import linecache
 from collections.abc import Iterator
-from contextlib import redirect_stdout
-from functools import cache
+from contextlib import redirect_stdout, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from ..._paths import NOTEBOOKS
-from ..checkers import check
 from ._calling import WrongError, attempt
-from ._excerpts import Statement, saved_cells, versions, why_missing
+from ._excerpts import Statement, moments, saved_cells, statements, why_missing, with_what_they_use
+from ._grading import Feedback
 from ._linking import linked
+from ._verdict import verdict
 from ._whole_loop import PARTS
 
 LESSONS = dict(zip([*PARTS, "rcbbo"], [1, 2, 3, 4, 5, 6, 6], strict=True))
+LOADED_FILE = "your-rcbbo-"  # how the file name starts in code that `load` has run
 
 
 def find(name: str, history: list[str], source: str) -> tuple[str, list[str]]:
     """The code of the first correct answer, to follow `source`, or ""; and what each place had."""
     reasons: list[str] = []
-    for place, function, attempts in _places(name, history, reasons):
-        for wanted in attempts:
-            code = linked(function, wanted, source)
-            fault = _fault(function, f"{source}\n\n\n{code}")
-            if not fault:
-                if function == name:
-                    return code, [*reasons, f"solved in {place}"]
-                reasons.append(f"solved in {place}, as {function}")
-                return f"{code}\n\n\n{name} = {function}", reasons
-            if (function, fault) != ("fast_migrate", ("not attempted", "")):  # it is optional
-                reasons.append(f"{fault[0]} in {place}{fault[1]}")
+    for place, function, cells in _places(name, history, reasons):
+        versions = moments(function, statements(cells))
+        if place == "this notebook":  # its history also has every attempt that was given up
+            versions = [v for v in versions if _last(function, v) == _last(function, versions[0])]
+        feedback, code, how = _first_correct(function, versions, LESSONS[name], source)
+        if feedback:
+            if function != name:
+                code += f"\n\n\n{name} = {function}"
+                how += f", as {function}"
+            others = [f"another version is not used ({reason})" for reason in reasons]
+            return code, [f"solved in {place}{how}", *others]
+        if feedback.status == "Not yet":
+            reasons.append(f"not yet correct in {place}: {feedback.message.splitlines()[0]}")
+        elif function == name:  # fast_migrate is optional
+            reasons.append(f"not attempted in {place}")
     return "", reasons
 
 
 def _places(
     name: str, history: list[str], reasons: list[str]
-) -> Iterator[tuple[str, str, list[list[Statement]]]]:
-    """Each place, the function to look for there, and its versions. Others add to `reasons`."""
+) -> Iterator[tuple[str, str, list[str]]]:
+    """Each place that defines the function, its name there, and the cells. Others add a reason."""
     lesson = LESSONS[name]
     for function in ["fast_migrate", name] if name == "migrate" else [name]:
-        if attempts := versions(function, history, PARTS, only_the_last=True):
-            yield "this notebook", function, attempts
+        if moments(function, statements(history)):
+            yield "this notebook", function, history
         elif any(f"def {function}(" in cell for cell in history):
             reasons.append(f"in this notebook, {why_missing(function, history)}")
         elif lesson == 6:
             reasons.append("not attempted in this notebook")
     if lesson == 6:  # that is this notebook, and its saved copy may be older
         return
-    usual = next(NOTEBOOKS.glob(f"{lesson:02}_*.ipynb")).name
+    usual = _shipped(lesson).name
     files = sorted(Path().glob(f"{lesson:02}*.ipynb"), key=lambda file: (file.name != usual, file))
     if not files:
         reasons.append(f"{usual} is not in this folder")
@@ -60,23 +66,74 @@ def _places(
         except (OSError, ValueError):
             reasons.append(f"{file} cannot be read as a notebook")
             continue
-        if attempts := versions(name, cells, PARTS):
-            yield str(file), name, attempts
+        if moments(name, statements(cells)):
+            yield str(file), name, cells
         else:
             reasons.append(f"in {file}, {why_missing(name, cells)}")
 
 
+def _shipped(lesson: int) -> Path:
+    return next(NOTEBOOKS.glob(f"{lesson:02}_*.ipynb"))
+
+
+def _last(function: str, version: list[Statement]) -> int:
+    """The place of the function's last definition."""
+    return max((i for i, s in enumerate(version) if s.defines(function)), default=-1)
+
+
+def _first_correct(
+    function: str, versions: list[list[Statement]], lesson: int, source: str
+) -> tuple[Feedback, str, str]:
+    """A verdict, the code that earned it, and how that was found.
+
+    The function and the statements that it names make a short file, so we try those first. They
+    may not be enough, so then we run all that the student wrote, from the top.
+    """
+    given = [function, *PARTS] if function == "rcbbo" else [function]
+    failures = []
+    for version in versions:
+        code = linked(
+            function, with_what_they_use([_last(function, version)], version, given), source
+        )
+        if feedback := _verdict_on(function, f"{source}\n\n\n{code}"):
+            return feedback, code, ""
+        failures.append(feedback)
+    attempts = [v for v, f in zip(versions, failures, strict=True) if f.status == "Not yet"]
+    ours = {s.text for n in {lesson, 6} for s in statements(saved_cells(_shipped(n).read_bytes()))}
+    failures = []
+    for version in attempts:
+        theirs = [place for place, s in enumerate(version) if s.text not in ours]
+        working = _those_that_run(tuple(with_what_they_use(theirs, version)), source)
+        code = linked(function, working, source, apart=True)
+        if feedback := _verdict_on(function, f"{source}\n\n\n{code}"):
+            return feedback, code, ", by running your cells from the top"
+        failures.append(feedback)
+    return [*failures, Feedback("Not attempted", "")][0], "", ""
+
+
 @cache
-def _fault(function: str, source: str) -> tuple[str, str] | None:
-    """What is wrong with the last function in `source`, and the details."""
+def _those_that_run(wanted: tuple[Statement, ...], source: str) -> list[Statement]:
+    """A line that fails here, such as one that reads a file that is gone, is left out."""
+    working = []
+    with redirect_stdout(io.StringIO()):
+        names = load(source) | {"get_ipython": None}  # no %magic or !command is run again
+        for statement in wanted:
+            with suppress(WrongError):
+                attempt(None, "", partial(exec, statement.text, names))
+                working.append(statement)
+    return working
+
+
+@cache
+def _verdict_on(function: str, source: str) -> Feedback:
     try:
         with redirect_stdout(io.StringIO()):
-            feedback = check(attempt(None, "loading it", lambda: load(source))[function])
-    except (WrongError, ValueError) as error:
-        return "not usable", f": {error}"
-    if feedback.status == "Not yet":
-        return "not yet correct", f": {feedback.message.splitlines()[0]}"
-    return None if feedback else ("not attempted", "")
+            answer = attempt(None, "loading your code", lambda: load(source)[function])
+            if getattr(answer, "__name__", "") != function:
+                return Feedback("Not yet", f"{function} is replaced by something else")
+            return verdict(answer)
+    except WrongError as error:
+        return Feedback("Not yet", str(error))
 
 
 def digest(text: str) -> str:
@@ -85,7 +142,8 @@ def digest(text: str) -> str:
 
 def load(source: str) -> dict[str, Any]:
     """Run the source as a module would be, so that a traceback can show its lines."""
-    file, names = f"your-rcbbo-{digest(source)}", {"__name__": "my_rcbbo"}
+    file = LOADED_FILE + digest(source)
+    names = {"__name__": "my_rcbbo"}
     linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
     exec(compile(source, file, "exec"), names)
     return names

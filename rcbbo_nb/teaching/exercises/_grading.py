@@ -44,15 +44,16 @@ class Case:
     shown: Any = None  # the right result before `read`, if that changes it
 
 
-def _short(value: Any) -> str:
+def short(value: Any, exact: bool = False) -> str:
+    """A value on one line. Its numbers are rounded, unless `exact`."""
     if callable(value):
         return str(getattr(value, "name", None) or getattr(value, "__name__", "func"))
     if isinstance(value, list | tuple):
-        inside = ", ".join(map(_short, value[:12])) + (", ..." if len(value) > 12 else "")
+        inside = ", ".join(map(short, value[:12])) + (", ..." if len(value) > 12 else "")
         return f"[{inside}]" if isinstance(value, list) else f"({inside})"
     if isinstance(value, np.ndarray | float | np.number):
-        numbers: Any = {"float_kind": "{:.4g}".format}
-        text = np.array2string(np.asarray(value), separator=", ", threshold=12, formatter=numbers)
+        numbers: Any = {"float_kind": ("{:.16g}" if exact else "{:.4g}").format}
+        text = np.array2string(np.asarray(value), separator=", ", threshold=15, formatter=numbers)
         return " ".join(text.split())
     return f"{value!r:.60}"
 
@@ -88,7 +89,7 @@ def _difference(got: np.ndarray, case: Case) -> list[str]:
         return []  # `got` is our rearrangement, which the student has never seen
     if got.shape != wanted.shape:
         return [f"The shape should be {wanted.shape}, not {got.shape}."]
-    if got.size <= 12 and _short(got) != _short(wanted):
+    if got.size <= 12 and short(got) != short(wanted):
         return []
     at = tuple(np.argwhere(~np.isclose(got, wanted, case.rtol, 1e-12))[0].tolist())
     return [f"{f'At {list(at)}' if at else 'In full'}, {got[at]:.10g} should be {wanted[at]:.10g}."]
@@ -97,15 +98,14 @@ def _difference(got: np.ndarray, case: Case) -> list[str]:
 def try_cases(answer: Callable[..., Any], cases: list[Case]) -> str:
     """Return the praise, or raise a WrongError at the first case that fails."""
     for case in cases:
-        label = f"{answer.__name__}({', '.join(map(_short, case.args))})"
+        label = f"{answer.__name__}({', '.join(map(short, case.args))})"
         returned = call(answer, label, *deepcopy(case.args))
         got = _numbers(case, returned)
         if got is None or not _same(got, case.expected, case.rtol):
             right = case.expected if case.shown is None else case.shown
-            found = f"{label} gave {_short(returned)}, but should give {_short(right)}."
+            found = f"{label} gave {short(returned)}, but should give {short(right)}."
             if got is None:
-                pair = f" Return {len(right)} things, with a comma." if type(right) is tuple else ""
-                raise WrongError(found + pair)
+                raise WrongError(found)
             hints = [hint for hint in case.mistakes if _makes(hint, answer, cases)]
             raise WrongError(" ".join([found, *(hints[:1] or _difference(got, case))]))
     return f"All {len(cases)} cases pass."
@@ -118,9 +118,9 @@ def feedback_on(answer: Callable[..., Any], examine: Callable[[], str]) -> Feedb
     except BlankError:
         advice = "Put your answer after return, in place of the ..., and run this cell again."
         return Feedback("Not attempted", advice)
-    except WrongError as wrong:  # after an early return, any other hint would mislead
-        crashed = "\n" in str(wrong)
-        return Feedback("Not yet", str(wrong) if crashed else early_return(answer) or str(wrong))
+    except WrongError as wrong:
+        evidence, newline, quoted = str(wrong).partition("\n")
+        return Feedback("Not yet", evidence + early_return(answer) + newline + quoted)
 
 
 def grade(answer: Callable[..., Any], cases: list[Case]) -> Feedback:

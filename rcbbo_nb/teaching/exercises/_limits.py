@@ -19,7 +19,6 @@ from ..._paths import is_users_file
 # For one call. A line with arrays can be slow, so the limit is low while the arrays are small.
 # With none, lines are quick, and a right answer may be a long sum or a simulation.
 _LINES, _LINES_FOR_EACH_NUMBER, _LINES_WITHOUT_ARRAYS = 20_000, 1000, 1_000_000
-_PRINTED_LINES = 20
 
 
 class TooLong(BaseException):
@@ -30,7 +29,8 @@ class _Counter:
     """Python reports each line to a trace function. Unlike a signal, that works everywhere."""
 
     def __init__(self, limit: int) -> None:
-        self.limit = self.left = limit
+        self.limit = limit
+        self.left = limit
 
     def on_call(self, frame: Any, _event: str, _arg: Any) -> Any:
         if watch := _needs_watching(frame.f_code):
@@ -56,18 +56,14 @@ def _needs_watching(code: CodeType) -> str:
     return "each line" if jumps else ""
 
 
-def _running_counter() -> _Counter | None:
-    owner = getattr(sys.gettrace(), "__self__", None)
-    return owner if isinstance(owner, _Counter) else None
-
-
 @contextmanager
 def line_limit(size: int) -> Iterator[None]:
     """Raise TooLong in a loop that runs far longer than arrays of `size` numbers need."""
     previous = sys.gettrace()
     monitoring: Any = getattr(sys, "monitoring", None)  # where debuggers live from Python 3.12 on
     has_debugger = monitoring and monitoring.get_tool(monitoring.DEBUGGER_ID)
-    if has_debugger or (previous and not _running_counter()):
+    is_ours = isinstance(getattr(previous, "__self__", None), _Counter)
+    if has_debugger or (previous and not is_ours):
         yield  # a trace function of ours would displace the debugger, which can stop a loop itself
         return
     limit = _LINES + _LINES_FOR_EACH_NUMBER * size if size else _LINES_WITHOUT_ARRAYS
@@ -78,20 +74,15 @@ def line_limit(size: int) -> Iterator[None]:
         sys.settrace(previous)
 
 
-def note_progress() -> None:
-    """The running call has come nearer to its end, so it gets its lines anew."""
-    if counter := _running_counter():
-        counter.left = counter.limit
-
-
 @contextmanager
-def few_prints(stderr_too: bool = True) -> Iterator[None]:
+def few_prints(stderr_too: bool = True, lines: float = 20) -> Iterator[None]:
     """Show only the first lines that are written, and all on stdout: stderr costs homework marks.
 
     The streams' `write` is replaced, and not the streams, because a logger keeps its own.
     """
     show = sys.stdout.write if sys.stdout else len  # a program may have no console
-    real_print, room = print, float(_PRINTED_LINES)
+    real_print = print
+    room = lines
 
     def write(text: str) -> int:
         nonlocal room

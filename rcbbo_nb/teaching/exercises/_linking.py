@@ -3,11 +3,9 @@
 import builtins
 import inspect
 import textwrap
-from contextlib import suppress
-from typing import Any
 
 from ... import plain
-from ._excerpts import ANY_NAME, Statement, statements
+from ._excerpts import Statement, statements
 
 HELPERS = ("mutation_rates", "gaussian", "best_first")  # no exercise asks for these
 _OURS = statements([inspect.getsource(plain)])
@@ -22,19 +20,25 @@ def our_code(name: str) -> str:
 
 def preamble() -> str:
     """The imports and helpers that every file starts with."""
-    imports = "\n".join(s.text for s in _OURS if s.sets and not s.function)
+    imports = "\n".join(s.text for s in _OURS if s.sets - {"__doc__"} and not s.function)
     return "\n\n\n".join([imports, *map(our_code, HELPERS)])
 
 
-def linked(name: str, wanted: list[Statement], source: str) -> str:
-    """Code that defines `name`, and can follow `source` without disturbing it."""
-    earlier, wanted = statements([source]), _without_stars(wanted)
+def linked(name: str, wanted: list[Statement], source: str, apart: bool = False) -> str:
+    """Code that defines `name`, and can follow `source` without disturbing it.
+
+    apart: run the statements exactly as a notebook would, in a module of their own.
+    """
+    earlier = statements([source])
     taken = set().union(*(s.sets for s in earlier))
     there = {*(s.text for s in earlier if _is_import(s)), *_OUR_IMPORTS, _IMPORT_PLAIN}
     new = [statement for statement in wanted if statement.text not in there]
     code = "\n\n\n".join(statement.text for statement in new)
     # Two lessons may use one name differently, and NumPy has a sum and a max of its own.
-    if any(statement.sets & {*taken, *dir(builtins)} for statement in new):
+    reserved = {*taken, *dir(builtins), *(s.function for s in _OURS)} - {name}
+    if apart:
+        code = _in_a_module(name, code)
+    elif any(statement.sets & reserved for statement in new):
         code = _enclosed(name, code, name)
     if "plain" not in taken and any(statement.text == _IMPORT_PLAIN for statement in wanted):
         module = f"from types import SimpleNamespace\n\n{inspect.getsource(plain)}"
@@ -46,18 +50,12 @@ def _is_import(statement: Statement) -> bool:
     return statement.text.startswith(("import ", "from "))
 
 
-def _without_stars(wanted: list[Statement]) -> list[Statement]:
-    """Turn `from module import *` into an import for each name that is used."""
-    used, texts = set().union(*(statement.uses for statement in wanted)), []
-    for statement in wanted:
-        if ANY_NAME in statement.sets:
-            offered: dict[str, Any] = {}
-            with suppress(Exception):  # whatever needs the module will then say what it lacks
-                exec(statement.text, offered)
-            texts += [statement.text.replace(ANY_NAME, name) for name in sorted(used & {*offered})]
-        else:
-            texts.append(statement.text)
-    return statements(texts)
+def _in_a_module(name: str, code: str) -> str:
+    quoted = code.replace("\\", "\\\\").replace("'''", r"\'\'\'")
+    return (
+        "# Your cells, from the top. Their names stay apart from those of the other parts.\n"
+        f"_cells = dict(globals())\nexec('''\n{quoted}\n''', _cells)\n{name} = _cells[{name!r}]"
+    )
 
 
 def _enclosed(name: str, code: str, result: str) -> str:

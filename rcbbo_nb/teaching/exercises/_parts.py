@@ -49,6 +49,7 @@ class Parts:
 
     def __init__(self) -> None:
         self.source = preamble()
+        self._folder = Path.cwd()
         self._written: list[str] = []
         self._reasons: dict[str, str] = {}
         self._replaced: dict[str, str] = {}  # in the last run, with the reason
@@ -127,11 +128,17 @@ class Parts:
             for name, why in self._reasons.items()
         ]
 
+    def _caption(self) -> str:
+        if any(LESSONS[name] < 6 for name in self._written):
+            return ""
+        return f"No correct answer to lessons 1 to 5 was found in the folder {self._folder}"
+
     def __repr__(self) -> str:
-        return "\n".join(f"{name}: {whose.text} ({why})" for name, whose, why in self._rows())
+        rows = [f"{name}: {whose.text} ({why})" for name, whose, why in self._rows()]
+        return "\n".join([*rows, self._caption()]).strip()
 
     def _repr_html_(self) -> str:
-        return Table(["part", "whose", "why"], self._rows())._repr_html_()
+        return Table(["part", "whose", "why"], self._rows(), self._caption())._repr_html_()
 
 
 class _Stopwatch:

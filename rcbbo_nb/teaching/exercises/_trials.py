@@ -1,262 +1,279 @@
-"""The exercises whose results are random. Any order of drawing passes, if the chances are right."""
+"""The exercises whose results are random. This file gives their solutions away."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from itertools import combinations
 from typing import Any
 
 import numpy as np
-import scipy
+from numpy import array
 
 from ... import plain
+from ...algorithms._checks import describe
 from ...benchmarks import benchmark
-from ._calling import WrongError
-from ._chances import (
-    OWN_GENERATOR,
-    UNLUCKY,
-    Answer,
-    array_of,
-    fits,
-    independent,
-    require,
-    require_only_rng,
-    try_out,
-)
-from ._whole_loop import try_the_loop
+from ._calling import Answer, WrongError, call
+from ._chances import Events, RandomCase, RandomExercise
+from ._grading import short
+
+Rng = np.random.Generator
 
 
-def _require_all_visited(change: Answer, rng: np.random.Generator) -> None:
-    """Among thousands of variables, one that a loop skips would go unnoticed. So try a few."""
-    before = np.arange(1.0, 13).reshape(4, 3)
-    ever = np.any(
-        [array_of(change(before.copy(), rng), (4, 3)) != before for _ in range(60)], axis=0
-    )
-    require(ever.any(), "Nothing ever changes. Return the new population, not the old one.")
-    require_only_rng(lambda rng: [change(before.copy(), rng) for _ in range(9)])
-    skipped = [f"row {i}" for i in range(4) if not ever[i].any()]
-    skipped += [f"column {j}" for j in range(3) if not ever[:, j].any()]
-    require(
-        not skipped,
-        f"In 60 calls on 4 habitats of 3 variables, nothing changed in {' or '.join(skipped)}. "
-        "A loop must visit them all, from 0. Is return indented into a loop? And draw only from "
-        "the rng that you are given.",
-    )
+def _case(
+    name: str,
+    arguments: dict[str, Any],
+    shape: tuple[int, ...],
+    events: Callable[[np.ndarray], Events],
+    **options: Any,
+) -> RandomCase:
+    """Call `name(*arguments, rng)`, which must return an array of this shape."""
+    shown = ", ".join(f"{key}={short(value, exact=True)}" for key, value in arguments.items())
+    is_step = name == "exponential"  # a step takes rng first
+    label = f"{name}(rng, {shown})" if is_step else f"{name}({shown}, rng)"
+
+    def one_call(answer: Answer, rng: Rng) -> np.ndarray:
+        given = [a.copy() if isinstance(a, np.ndarray) else a for a in arguments.values()]
+        result = call(answer, label, *([rng, *given] if is_step else [*given, rng]))
+        is_numbers = isinstance(result, np.ndarray) and result.dtype.kind in "iuf"
+        if not is_numbers or result.shape != shape:
+            wanted = f"a NumPy array of shape {shape}"
+            raise WrongError(f"{label} gave {describe(result)}, but should give {wanted}.")
+        if name.endswith("migrate") and (given[0] != arguments["population"]).any():
+            raise WrongError(
+                f"{label} changed the old population into {short(given[0])}, but should leave it "
+                "as it is."
+            )
+        return array(result, dtype=float)
+
+    return RandomCase(label, one_call, events, **options)
 
 
-def _shares(lam: np.ndarray, mu: np.ndarray, reads_new: bool = False) -> np.ndarray:
-    """Entry (i, s): the share of habitat i's values that began in habitat s."""
-    old, new = np.eye(len(lam)), np.eye(len(lam))
-    for i in range(len(lam)):
-        new[i] = (1 - lam[i]) * old[i] + lam[i] * mu @ (new if reads_new else old) / mu.sum()
-    return new
+def _with_pairs(events: Events) -> Events:
+    """Two entries may each have the right chances, and yet share one random number."""
+    return events | {f"{a} and {b}": events[a] & events[b] for a, b in combinations(events, 2)}
 
 
-def _wrong_shares(counts: np.ndarray, lam: np.ndarray, mu: np.ndarray) -> WrongError:
-    """Name the likely mistake, and give the count that is farthest from its chance."""
-    d, right = counts[0].sum(), _shares(lam, mu)
-    surprise = np.abs(counts - d * right) / np.sqrt(d * right * (1 - right) + 1)
-    i, source = divmod(int(surprise.argmax()), len(lam))
-    evidence = (
-        f"With lam = {lam.round(2)} and mu = {mu.round(2)}, {counts[i, source] / d:.1%} of row "
-        f"{i}'s values came from row {source}; it should be near {right[i, source]:.1%}."
-    )
-    stays = np.diag(counts)
-    suspicions = {
-        "Pick sources in proportion to mu, not uniformly.": fits(counts, _shares(lam, 1 + 0 * mu)),
-        "A variable immigrates when u is below lambda.": fits(counts, _shares(1 - lam, mu)),
-        "You read from the new population, whose earlier rows have changed already. Read every "
-        "value from the old one.": fits(counts, _shares(lam, mu, reads_new=True)),
-        "A whole habitat shares one draw or one source. Draw both for each variable.":
-            (stays == d).any() or ((counts > 0).sum(axis=1) <= 2).all(),
-    }  # fmt: skip
-    return WrongError(
-        " ".join([evidence, *[hint for hint, true in suspicions.items() if true][:1]])
-    )
+def _choices(possible: np.ndarray) -> Callable[[np.ndarray], Events]:
+    """The events of a result whose entry [i, j] should be one of `possible[i, j]`."""
+
+    def events(results: np.ndarray) -> Events:
+        strange, usual = {}, {}
+        for i, j in np.ndindex(results.shape[1:]):
+            entry, values = f"result[{i}, {j}]", results[:, i, j]
+            allowed = possible[i, j]
+            strange[f"{entry} is none of {short(allowed)}"] = ~np.isin(values, allowed)
+            usual |= {f"{entry} is {value:g}": values == value for value in allowed}
+        return strange | _with_pairs(usual)
+
+    return events
 
 
-def _sources(answer: Answer, lam: np.ndarray, mu: np.ndarray, rng: Any, width: int = 1500) -> Any:
-    """Migrate once, and return the row that each value came from."""
-    columns = np.arange(1, width + 1)
-    before = np.arange(len(lam))[:, None] + 10.0 * columns  # a value tells its row and column
-    given = before.copy()
-    after = array_of(try_out(answer, given, lam.copy(), mu.copy(), rng), before.shape)
-    require(
-        np.array_equal(given, before),
-        "The old population was changed. Write into a copy, and read from the original.",
-    )
-    require(
-        np.isin(after, before).all(),
-        "Some values here are new, but migration only copies. Start from population.copy().",
-    )
-    require((after // 10 == columns).all(), "A value must stay in its own column.")
-    return (after % 10).astype(int)
+def _labelled(habitats: int, variables: int) -> np.ndarray:
+    """Each value shows where it began: 10 and 11 in the first row, 20 and 21 in the second."""
+    return 10.0 * np.arange(1, habitats + 1)[:, None] + np.arange(variables)
 
 
-def _migrate(answer: Answer, rng: np.random.Generator) -> None:
-    _require_all_visited(lambda x, rng: try_out(answer, x, np.full(4, 0.6), np.ones(4), rng), rng)
-    for n in (3, 4, 5):
-        lam, mu = rng.uniform(0.3, 0.9, n), rng.permutation(n) * rng.uniform(0.1, 2)
-        sources = _sources(answer, lam, mu, rng)
-        counts = np.array([np.bincount(row, minlength=n) for row in sources])
-        if not fits(counts, _shares(lam, mu)):
-            raise _wrong_shares(counts, lam, mu)
-        require(independent(*sources[:2]), "Habitats share their draws; each needs its own.")
-    # Some of the draws may come from rng, and yet the others repeat.
-    twice = require_only_rng(lambda rng: _sources(answer, np.full(3, 0.7), np.ones(3), rng, 500)[0])
-    require(independent(*twice), OWN_GENERATOR)
+def _migration_case(name: str, lam: list[float], mu: list[float], variables: int) -> RandomCase:
+    x = _labelled(len(lam), variables)
+    columns = np.broadcast_to(x.T, (*x.shape, len(x)))
+    arguments = {"population": x, "lam": array(lam), "mu": array(mu)}
+    return _case(name, arguments, x.shape, _choices(columns))
 
 
-def _fast_migrate(answer: Answer, rng: np.random.Generator) -> None:
+def _migration_with(slip: str) -> Answer:
+    def migrate(population: np.ndarray, lam: Any, mu: Any, rng: Rng) -> np.ndarray:
+        new = population.copy()
+        draws = rng.random(new.shape)
+        sources = rng.choice(len(new), new.shape, p=mu / mu.sum())
+        for i, j in np.ndindex(new.shape):
+            source = sources[i, 0 if "one source" in slip else j]
+            if draws[i, 0 if "one draw" in slip else j] < lam[i]:
+                to, of = (source, i) if slip == "backwards" else (i, source)
+                new[to, j] = (new if slip == "reads new" else population)[of, j]
+        return new
+
+    return migrate
+
+
+# fmt: off
+_MIGRATION_MISTAKES: dict[str, Answer] = {
+    "chooses every source with the same chance, and not in proportion to mu":
+        lambda x, lam, mu, rng: plain.migrate(x, lam, np.ones(len(x)), rng),
+    "copies when u is above lam[i], and not below it":
+        lambda x, lam, mu, rng: plain.migrate(x, 1 - lam, mu, rng),
+    "compares u with mu[i], and not with lam[i]":
+        lambda x, lam, mu, rng: plain.migrate(x, mu, mu, rng),
+    "chooses the sources by lam, and not by mu":
+        lambda x, lam, mu, rng: plain.migrate(x, lam, lam, rng),
+    "reads from the new population, whose earlier rows have changed": _migration_with("reads new"),
+    "copies from habitat i to the source, in the wrong direction": _migration_with("backwards"),
+    "draws u once for each habitat, and not for each variable": _migration_with("one draw"),
+    "chooses one source for each habitat, and not for each variable": _migration_with("one source"),
+    "copies whole habitats, and not single variables": _migration_with("one draw, one source"),
+}
+# fmt: on
+
+
+def _migration(name: str) -> RandomExercise:
+    cases = [
+        _migration_case(name, [0.9, 0.3, 0.6], [0.6, 0.3, 0.1], variables=2),
+        _migration_case(name, [1.0, 0.0, 0.8, 0.5], [0.3, 0.9, 0.0, 0.8], variables=3),
+    ]
+    return RandomExercise(plain.migrate, cases, _MIGRATION_MISTAKES)
+
+
+def require_few_calls(fast_migrate: Answer) -> None:
     """Speed is judged by the number of calls, which is the same on every computer."""
-    calls = []
+    rng, calls = np.random.default_rng(2010), []
 
     class Counting:
         def __getattr__(self, name: str) -> Any:
             calls.append(name)
             return getattr(rng, name)
 
-    _migrate(answer, rng)
-    try_out(answer, rng.random((100, 30)), *plain.rates(100), Counting())
-    require(
-        len(calls) <= 300,  # a loop over the habitats alone is fast enough
-        f"It is right, but calls rng {len(calls):,} times for 100 habitats of 30 variables. Draw "
-        "many numbers in one call, as in rng.random(population.shape).",
-    )
-
-
-def _mutate(answer: Answer, rng: np.random.Generator) -> None:
-    handed_out: list[float] = []
-
-    def step(rng: np.random.Generator, size: Any) -> np.ndarray:
-        steps = (rng.integers(-(2**30), 2**30, size) | 1) / 2**10  # never 0, and they sum exactly
-        handed_out.extend(np.ravel(steps))
-        return np.asarray(steps)
-
-    _require_all_visited(lambda x, rng: try_out(answer, x, np.full(4, 0.5), step, rng), rng)
-    for n in (3, 4, 5):
-        before, m = rng.integers(1, 99, (n, 2000)).astype(float), rng.permutation(n) / (n + 1)
-        after = array_of(try_out(answer, before.copy(), m.copy(), step, rng), before.shape)
-        changed = after != before
-        moves, count = (after - before)[changed], changed.sum(axis=1)
-        require(len(moves), "Nothing mutated. Use each habitat's own chance.")
-        require(not np.isin(after[changed], handed_out).all(), "Add the step to the old value.")
-        require(
-            np.isin(moves, handed_out).all(),
-            "Add one unscaled step(rng, size) to each chosen variable, and not to its whole row.",
+    call(fast_migrate, "fast_migrate", rng.random((100, 30)), *plain.rates(100), Counting())
+    if len(calls) > 300:  # a loop over the habitats alone is fast enough
+        raise WrongError(
+            f"It is right, but calls rng {len(calls):,} times for 100 habitats of 30 variables. "
+            "Draw many numbers in one call, as in rng.random(population.shape)."
         )
-        require(len(set(moves)) > 0.99 * len(moves), "Each variable needs a step of its own.")
-        require(
-            not np.isin(count, [0, 2000]).all(), "Decide for each variable, not for each habitat."
-        )
-        require(
-            fits(np.column_stack([count, 2000 - count]), np.column_stack([m, 1 - m])),
-            f"With m = {m.round(2)}, the shares of variables that mutated were "
-            f"{(count / 2000).round(2)}.",
-        )
-        busiest = changed[m.argsort()[-2:]]
-        require(independent(*busiest), "Habitats share their draws; each needs its own.")
-
-    def outcome(rng: np.random.Generator) -> np.ndarray:
-        return np.ravel(try_out(answer, np.zeros((1, 500)), np.array([0.5]), step, rng))
-
-    first, other = require_only_rng(outcome)
-    shared = np.isin(first[first != 0], other).mean()
-    require(shared < 0.1 and independent(first != 0, other != 0), OWN_GENERATOR)
 
 
-_NO_TWIN = (
-    "A habitat with no twin was changed. Twins are equal in every variable; beware that "
-    "`row in array` is true when just one number matches."
+def steps_of_2_or_5(rng: Rng, size: Any) -> np.ndarray:
+    return np.asarray(2.0 + 3 * rng.integers(2, size=size))
+
+
+def _mutation_case(m: list[float], variables: int) -> RandomCase:
+    x = _labelled(len(m), variables)
+    arguments = {"population": x, "m": array(m), "step": steps_of_2_or_5}
+    return _case("mutate", arguments, x.shape, _choices(x[:, :, None] + [0, 2, 5]))
+
+
+def _moves(x: np.ndarray, *rest: Any) -> np.ndarray:
+    return plain.mutate(0 * x, *rest)
+
+
+# fmt: off
+_MUTATION = RandomExercise(
+    plain.mutate,
+    [_mutation_case([0.3, 0.8], variables=3), _mutation_case([0.5, 0.0, 1.0, 0.9], variables=2)],
+    {
+        "replaces the old value with the step, and does not add the step to it":
+            lambda x, *rest: np.where(moves := _moves(x, *rest), moves, x),
+        "mutates when the random number is above m[i], and not below it":
+            lambda x, m, step, rng: plain.mutate(x, 1 - m, step, rng),
+        "mutates every variable whenever m[i] is not 0":
+            lambda x, m, step, rng: plain.mutate(x, np.ceil(m), step, rng),
+        "decides once for each habitat, and not for each variable":
+            lambda x, m, step, rng: x + step(rng, x.shape) * (rng.random(len(x)) < m)[:, None],
+        "gives the same step to all the variables that mutate":
+            lambda x, m, step, rng: plain.mutate(x, m, lambda rng, _: step(rng, 1), rng),
+        "starts from zeros, and not from a copy of the population": _moves,
+    },
+)
+# fmt: on
+
+
+def _clearing_case(rows: list[list[float]], low: list[float], high: list[float]) -> RandomCase:
+    x = array(rows, dtype=float)
+
+    def events(results: np.ndarray) -> Events:
+        changed = results != x
+        found = {f"row {i} changes": changed[:, i].any(axis=1) for i in range(len(x))}
+        found["a row changes in several places"] = (changed.sum(axis=2) > 1).any(axis=1)
+        entries = {f"result[{i}, {j}] is new": changed[:, i, j] for i, j in np.ndindex(x.shape)}
+        found |= _with_pairs(entries)
+        for j in range(x.shape[1]):
+            for limit in np.linspace(low[j], high[j], 5):
+                is_above = changed[:, :, j] & (results[:, :, j] > limit)
+                found[f"column {j} gets a new value above {limit:g}"] = is_above.any(axis=1)
+        return found
+
+    arguments = {"population": x, "low": array(low), "high": array(high)}
+    return _case("clear_duplicates", arguments, x.shape, events, calls=800)
+
+
+def _clearing_with(are_twins: Callable[[np.ndarray, np.ndarray], Any]) -> Answer:
+    def clear_duplicates(population: np.ndarray, low: Any, high: Any, rng: Rng) -> np.ndarray:
+        cleared = population.copy()
+        for i, row in enumerate(population):
+            if any(are_twins(row, earlier) for earlier in population[:i]):
+                j = rng.integers(len(row))
+                cleared[i, j] = rng.uniform(low[j], high[j])
+        return cleared
+
+    return clear_duplicates
+
+
+# fmt: off
+_CLEARING = RandomExercise(
+    plain.clear_duplicates,
+    [
+        _clearing_case([[1, 2], [1, 3], [2, 1], [1, 2], [1, 2]], [0.0, -4.0], [2.0, 4.0]),
+        _clearing_case([[0, 7, 1], [1e-20, 7, 1], [0, 7, 1 + 1e-15], [1, 8, 5], [1, 8, 5]],
+                       [0.0, 6.0, -20.0], [1.0, 10.0, 20.0]),
+    ],
+    {
+        "calls two rows equal when just one of their values matches, as `row in array` does":
+            _clearing_with(lambda a, b: (a == b).any()),
+        "calls two rows equal when they are only close": _clearing_with(np.allclose),
+        "calls two rows equal when they hold the same values in another order":
+            _clearing_with(lambda a, b: sorted(a) == sorted(b)),
+        "spares the last of several equal rows, and not the first":
+            lambda x, *rest: plain.clear_duplicates(x[::-1], *rest)[::-1],
+    },
+)
+# fmt: on
+
+
+def _step_events(steps: np.ndarray) -> Events:
+    found = {"a step is negative": steps < 0}
+    found |= {f"a step is longer than {r:g}": abs(steps) > r for r in (1, 0.2, 0.5, 2, 4)}
+    found["a step and the next have the same sign"] = steps[:, 1:] * steps[:, :-1] > 0
+    found["a step and the next have the same length"] = np.diff(abs(steps)) == 0
+    return found
+
+
+_EXPONENTIAL = RandomExercise(
+    lambda rng, size: rng.laplace(size=size),
+    [_case("exponential", {"size": size}, (size,), _step_events) for size in (3, 12)],
+    {"gives only positive steps": lambda rng, size: rng.exponential(size=size)},
 )
 
 
-def _twins_example(before: np.ndarray, repeats: np.ndarray, changed: np.ndarray) -> str:
-    if (repeats == changed).all():
-        return ""
-    rows = (mask.nonzero()[0].tolist() for mask in (repeats, changed))
-    return "In {}, the rows to change are {}, but yours changed {}.".format(before.tolist(), *rows)
+def _prediction_case(density: float) -> RandomCase:
+    def events(errors: np.ndarray) -> Events:
+        return {f"an error is below {e:g}": errors < e for e in (0, 0.3, 1, 3, 10, 30, 100, 1000)}
+
+    # f18's optimum is not 0, and its variables interact, so the side of each miss matters.
+    arguments = {"f": benchmark("f18"), "density": density, "runs": 12}
+    return _case("predicted_errors", arguments, (12,), events, calls=500)
 
 
-def _clear_duplicates(answer: Answer, rng: np.random.Generator) -> None:
-    low, width, columns, shares = np.array([0.0, 10, -30]), np.array([1.0, 5, 20]), [], []
-    for size in [4, *rng.integers(2, 12, 149)]:  # the first is small enough to show
-        before = low + width * rng.choice([0.25, 0.75], (size, 3))
-        after = array_of(try_out(answer, before.copy(), low.copy(), low + width, rng), before.shape)
-        equal = (before[:, None] == before).all(axis=2)
-        repeats, changed = np.tril(equal, -1).any(axis=1), (after != before).sum(axis=1)
-        shown = _twins_example(before, repeats, changed > 0)
-        require(not changed[equal.sum(axis=1) == 1].any(), f"{_NO_TWIN} {shown}")
-        require(
-            not changed[~repeats].any(), f"Spare the first of each group of equal rows. {shown}"
-        )
-        require(changed[repeats].all(), f"A twin of an earlier habitat was left as it was. {shown}")
-        require((changed <= 1).all(), "Redraw one variable of a duplicate, not several.")
-        columns += list((after != before).nonzero()[1])
-        shares += list(((after - low) / width)[after != before])
-    require_only_rng(
-        lambda rng: try_out(answer, np.tile(low, (9, 1)), low.copy(), low + width, rng)
-    )
-    require(
-        fits(np.bincount(columns, minlength=3), np.full(3, 1 / 3)),
-        "Pick the variable at random, each with the same chance.",
-    )
-    require(
-        0 <= min(shares) <= max(shares) <= 1
-        and scipy.stats.kstest(shares, "uniform").pvalue > UNLUCKY,
-        "Draw the new value uniformly between that variable's own bounds.",
-    )
+def _predicted(f: Any, density: float, runs: int, rng: Rng, change: Answer = np.asarray) -> Any:
+    misses = rng.laplace(0, 1 / (2 * density), (runs, f.dimension))
+    return f(f.x_optimum + change(misses)) - f.optimum
 
 
-def _exponential(answer: Answer, rng: np.random.Generator) -> None:
-    for size in (1, 7, 20_000):
-        steps = array_of(try_out(answer, rng, size), (size,))
-    require(steps.min() < 0 < steps.max(), "Steps must go both ways.")
-    require(
-        scipy.stats.kstest(steps, "laplace").pvalue > UNLUCKY,
-        f"The lengths are not exponential with mean 1; their mean is {np.abs(steps).mean():.2f}.",
-    )
-    require_only_rng(lambda rng: np.abs(try_out(answer, rng, 9)))
-
-
-def _predicted_errors(answer: Answer, rng: np.random.Generator) -> None:
-    real, runs = benchmark("f08", 3), 2000
-
-    def imagine(density: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """The errors that it returns, and the points that it evaluated."""
-        seen = [np.empty((0, 3))]
-
-        def recorded(x: np.ndarray) -> Any:
-            seen.append(x.copy())
-            return real(x)
-
-        returned = try_out(answer, replace(real, formula=recorded), density, runs, rng)
-        require(len(seen) > 1, "Pass the points to f, which turns each row into one value.")
-        errors, points = array_of(returned, (runs,)), np.vstack(seen)
-        return errors, points[(points != real.x_optimum).any(axis=1)]  # f.optimum evaluates too
-
-    for density in (4.0, 30.0):
-        errors, points = imagine(density, rng)
-        require(len(points) == runs, "Evaluate f once for each run, at a point beside its optimum.")
-        misses = points - real.x_optimum
-        require(np.abs(np.median(misses)) < 200, "Add the misses to f.x_optimum, which is not 0.")
-        require(misses.min() < 0 < misses.max(), "A miss is on either side, with equal chance.")
-        require(np.unique(misses).size > 0.99 * misses.size, "Each variable has its own miss.")
-        require(
-            scipy.stats.kstest(2 * density * misses.ravel(), "laplace").pvalue > UNLUCKY,
-            f"At density {density:g}, the misses' lengths should be exponential with mean "
-            f"1 / (2 * density) = {0.5 / density:.3g}. Their mean is {np.abs(misses).mean():.3g}.",
-        )
-        require(
-            np.allclose(np.sort(errors), np.sort(real(points)) - real.optimum),
-            "Return the errors: each point's value, minus f.optimum.",
-        )
-    require_only_rng(lambda rng: imagine(4.0, rng)[0])
-
+# fmt: off
+_PREDICTION = RandomExercise(
+    _predicted,
+    [_prediction_case(4.0), _prediction_case(20.0)],
+    {
+        "returns the values, and does not subtract f.optimum":
+            lambda f, *rest: _predicted(f, *rest) + f.optimum,
+        "puts the points around 0, and not around f.x_optimum":
+            lambda f, density, runs, rng:
+                _predicted(f, density, runs, rng, lambda misses: misses - f.x_optimum),
+        "uses the mean distance 1 / density, and not 1 / (2 * density)":
+            lambda f, density, runs, rng: _predicted(f, density / 2, runs, rng),
+    },
+)
+# fmt: on
 
 TRIALS = {
-    "migrate": _migrate,
-    "fast_migrate": _fast_migrate,
-    "mutate": _mutate,
-    "clear_duplicates": _clear_duplicates,
-    "rcbbo": try_the_loop,
-    "exponential": _exponential,
-    "predicted_errors": _predicted_errors,
+    "migrate": _migration("migrate"),
+    "fast_migrate": _migration("fast_migrate"),
+    "mutate": _MUTATION,
+    "clear_duplicates": _CLEARING,
+    "exponential": _EXPONENTIAL,
+    "predicted_errors": _PREDICTION,
 }

@@ -21,7 +21,7 @@ import numpy as np
 from PIL import Image
 
 from rcbbo_nb.teaching._drawing import described
-from rcbbo_nb.teaching.exercises._excerpts import excerpt, statements
+from rcbbo_nb.teaching.exercises._excerpts import statements, with_what_they_use
 from rcbbo_nb.teaching.panel import Panel
 
 from . import CACHE, package_files
@@ -97,7 +97,7 @@ def _drawing_code() -> bytes:
 def prerender(sources: list[str], grid: Grid, site: Path, name: str) -> str:
     """Put the pictures of the panel that ends `sources` into the site, and return its HTML."""
     cells = statements(sources)
-    *needed, call = (statement.text for statement in excerpt(cells[-1], cells, ()))
+    *needed, call = (statement.text for statement in with_what_they_use([len(cells) - 1], cells))
     code = "\n".join([*needed, f"panel = {call}"])
     digest = hashlib.sha256(_drawing_code() + repr([code, grid]).encode()).hexdigest()[:16]
     folder = CACHE / "panels" / name / digest
