@@ -2,6 +2,7 @@
 name: rcbbo-nb
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python>=3.11
   - numpy>=2.0

@@ -49,8 +49,9 @@ def mutate(population: ndarray, m: ndarray, step: Step, rng: Generator) -> ndarr
 def reflect(x: ndarray, low: ndarray, high: ndarray) -> ndarray:
     """Return `x` with each value mirrored at `low` and `high` until it is inside (Eq. 12)."""
     while np.any((x < low) | (x > high)):
-        trip = 2 * (high - low)  # there and back; a huge step skips its whole trips at once
-        x = np.where(abs(x - low) > 10 * trip, low + (x - low) % trip, x)
+        trip = 2 * (high - low)  # there and back
+        too_slow = abs(x - low) > 10_000 * trip  # so many passes would take a noticeable time
+        x = np.where(too_slow, low + (x - low) % trip, x)  # skip the whole trips
         x = np.where(x < low, 2 * low - x, x)
         x = np.where(x > high, 2 * high - x, x)
     return x
@@ -65,7 +66,10 @@ def best_first(population: ndarray, costs: ndarray) -> tuple[ndarray, ndarray]:
 def elitism(
     children: ndarray, costs: ndarray, parents: ndarray, parent_costs: ndarray, elites: int
 ) -> tuple[ndarray, ndarray]:
-    """Return habitats and costs, with the best parents for the worst children. Give both sorted."""
+    """Replace the `elites` worst children with the best parents. Return the habitats and costs.
+
+    The children and the parents must both be sorted, best first.
+    """
     kept = len(children) - elites
     population = np.concatenate([children[:kept], parents[:elites]])
     return population, np.concatenate([costs[:kept], parent_costs[:elites]])

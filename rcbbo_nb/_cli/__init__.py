@@ -9,7 +9,7 @@ from .. import __version__
 from .._running.files import make_folder
 from . import jupyter
 
-_RESUME = "Finished runs are saved; the same command resumes."
+_RESUME = "The same command resumes from the runs that were saved."
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -128,7 +128,8 @@ def execute(name: str, target: Path, parameters: dict[str, Any]) -> str | None:
                 parameters | {"output_dir": "."},
                 progress_bar=False,
                 stderr_file=sys.stderr,  # the kernel's own bar, which counts runs
-                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+                # After Ctrl-C, the kernel would log a traceback about its closed connection.
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
     except papermill.PapermillExecutionError as error:
         # IPython lists an exception's notes, which name the run that failed, after its message.

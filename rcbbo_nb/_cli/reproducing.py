@@ -8,8 +8,9 @@ from .._running.batch import check_size
 from .._running.files import make_folder
 from ..algorithms import _checks
 from ..experiments._extra import WITH_EXTRA, extra_methods
-from ..experiments._settings import ADJUSTABLE, adjusted, changed_settings
-from ..experiments.designs import design
+from ..experiments._settings import ADJUSTABLE, SWEPT_POP_SIZES, adjusted, changed_settings
+from ..experiments._shipping import SWEEP_RUNS
+from ..experiments.designs import Cell, design
 from ..experiments.published import PAPER_RUNS
 from ..experiments.study import choose_cells, job_for, writable_folder
 from ..experiments.sweep import run_sweep
@@ -21,8 +22,6 @@ _NOTEBOOKS = {
     "table3": "14_table3.ipynb",
     "ablation": "11_what_the_paper_leaves_out.ipynb",
 }
-# The ablation's notebook also runs the study of the authors' rules.
-_DESIGNS = {"ablation": ["ablation", "rules"], "sweep": ["table2"]}
 
 
 def reproduce(options: argparse.Namespace) -> str | None:
@@ -73,7 +72,7 @@ def _plan(options: argparse.Namespace) -> dict[str, dict[str, Any] | str]:
         if others := [name for name in names if name not in WITH_EXTRA]:
             raise ValueError(f"--extra is for table2 and figure1. Run {others[0]} without it.")
         common["extra"] = _extra_columns(options.extra, options.reading or "authors", changes)
-    designs = {n: [c for each in _DESIGNS.get(n, [n]) for c in design(each)] for n in names}
+    designs = {name: _cells_of(name, options.reading or "authors") for name in names}
     chosen = choose_cells([cell for name in names for cell in designs[name]], options.functions)
 
     plans: dict[str, dict[str, Any] | str] = {}
@@ -84,14 +83,24 @@ def _plan(options: argparse.Namespace) -> dict[str, dict[str, Any] | str]:
         elif changes and name not in ADJUSTABLE:
             plans[name] = "it does not take --m-max or --pop-size"
         else:
-            jobs = [job_for(adjusted(c, changes, options.budget_scale), 0) for c in cells]
-            check_size(jobs, common.get("runs", PAPER_RUNS))
+            # A sweep runs one setting at a time, and its smallest NP has the longest histories.
+            largest = {"pop_size": min(SWEPT_POP_SIZES)} if name == "sweep" else changes
+            jobs = [job_for(adjusted(c, largest, options.budget_scale), 0) for c in cells]
+            check_size(jobs, common.get("runs", SWEEP_RUNS if name == "sweep" else PAPER_RUNS))
             functions = list(dict.fromkeys(cell.function for cell in cells))
             plan = common | changes | {"functions": functions if options.functions else None}
             if name in WITH_EXTRA:
                 plan["reading"] = options.reading or "authors"
             plans[name] = plan
     return plans
+
+
+def _cells_of(name: str, reading: str) -> list[Cell]:
+    if name == "ablation":  # its notebook also runs the study of the authors' rules
+        return [*design("ablation"), *design("rules")]
+    if name == "sweep":
+        return design("table2", "authors")
+    return design(name, reading if name in WITH_EXTRA else "textbook")
 
 
 def _extra_columns(addresses: list[str], reading: str, changes: dict[str, Any]) -> dict[str, str]:

@@ -5,31 +5,37 @@ import pandas as pd
 from scipy import stats
 
 from .._running.plan import Key
-from ..experiments._rank_tests import a12, holm, mann_whitney_p, wilcoxon_p
+from ..experiments._rank_tests import a12, holm, mann_whitney_p, paired_gaps, wilcoxon_p
 from ..experiments.runs import Runs
 
-_TESTS = {"Wilcoxon": wilcoxon_p, "Mann-Whitney": mann_whitney_p}
 LEVEL = 0.05
 SOLVED = 1e-8  # on a benchmark, smaller errors count as equal, as in COCO and CEC
 TARGETS = np.geomspace(100, SOLVED, 51)  # COCO's
 
 
 def against(
-    baseline: str, scores: dict[Key, np.ndarray], starts: dict[Key, list[int | None]]
+    baseline: str,
+    scores: dict[Key, np.ndarray],
+    starts: dict[Key, list[int | None]],
+    optima: dict[str, float],
 ) -> pd.DataFrame:
     """Test every other cell against the baseline's on the same problem."""
     rows = []
     for (problem, name), ours in scores.items():
-        if name != baseline:
-            theirs, start = scores[problem, baseline], starts[problem, name]
-            paired = None not in start and start == starts[problem, baseline]
-            lower = a12(ours, theirs)
-            ahead = lower - 0.5  # above 0 if the test, should it find a gap, favours this contender
-            if paired and (differ := ours != theirs).any():  # Wilcoxon weighs each pair by its rank
-                gaps = theirs[differ] - ours[differ]
-                ahead = np.sign(gaps) @ stats.rankdata(np.abs(gaps))
-            test = "Wilcoxon" if paired else "Mann-Whitney"
-            rows.append((problem, name, test, _TESTS[test](ours, theirs), lower, ahead))
+        if name == baseline:
+            continue
+        theirs = scores[problem, baseline]
+        start = starts[problem, name]
+        lower = a12(ours, theirs)
+        # `ahead` is above 0 if the test, should it find a difference, favours this contender.
+        if None not in start and start == starts[problem, baseline]:
+            test, p = "Wilcoxon", wilcoxon_p(ours, theirs, optima[problem])
+            gaps = paired_gaps(theirs, ours, optima[problem])
+            ahead = np.sign(gaps) @ stats.rankdata(np.abs(gaps))
+        else:
+            test, p = "Mann-Whitney", mann_whitney_p(ours, theirs)
+            ahead = lower - 0.5
+        rows.append((problem, name, test, p, lower, ahead))
     frame = pd.DataFrame(rows, columns=["function", "contender", "test", "p", "A12", "ahead"])
     frame.insert(4, "p_holm", holm(frame["p"].to_numpy()))
     outcome = np.where(frame.pop("ahead") > 0, "win", "loss")
@@ -39,9 +45,26 @@ def against(
 def undecidable(comparisons: pd.DataFrame, runs: int) -> list[str]:
     """The contenders whose runs are too few to be sure of a mark even if every run won."""
     better, worse = np.arange(runs, dtype=float), runs + 2.0 * np.arange(runs)
-    best = {name: test(better, worse) for name, test in _TESTS.items()}
+    best = {"Wilcoxon": wilcoxon_p(better, worse), "Mann-Whitney": mann_whitney_p(better, worse)}
     hopeless = comparisons["test"].map(best) * len(comparisons) >= LEVEL
     return list(comparisons["contender"][hopeless].unique())
+
+
+def below_the_optimum(problem: str, contenders: list[Runs]) -> str:
+    """A warning if runs ended below the stated optimum by more than rounding; otherwise empty."""
+    optimum = contenders[0].optimum
+    if optimum is None:
+        return ""
+    values = np.concatenate([runs.values for runs in contenders])
+    firsts = np.concatenate([runs.curves[:, 0] for runs in contenders])
+    slack = max(1e-6 * abs(optimum), 1e-12 * np.abs(firsts[np.isfinite(firsts)]).max(initial=0))
+    if not (count := np.sum(values < optimum - slack)):
+        return ""
+    return (
+        f"On {problem}, {count} of {len(values)} runs ended below the stated "
+        f"optimum, {optimum:.8g}, by up to {optimum - values.min():.3g}. Either that optimum is "
+        "wrong, or the function's values are too low, as with a penalty that is too weak."
+    )
 
 
 def targets_for(contenders: list[Runs], floor: float) -> tuple[float, np.ndarray]:

@@ -23,7 +23,7 @@ from ..experiments.statistics import summarize
 from ..teaching.picture import Picture
 from ..teaching.tables import Entry, Table
 from . import pictures
-from .outcomes import SOLVED, against, undecidable
+from .outcomes import SOLVED, against, below_the_optimum, undecidable
 
 
 class Race:
@@ -46,11 +46,14 @@ class Race:
         starts = {key: job.starts(finished[key]) for key, job in jobs.items()}
         self._repeats = [key for key, own in runs.items() if _is_one_run(own)]
         self._names = list(dict.fromkeys(name for _, name in runs))
+        self._doubts = {key: job.doubt_about(finished[key]) for key, job in jobs.items()}
+        optima = {title: runs[title, baseline].optimum or 0.0 for title in self._floors}
         scores: dict[Key, np.ndarray] = {}
         for title, floor in self._floors.items():
             values = without_rounding(np.array([runs[title, name].values for name in self._names]))
-            if (optimum := runs[title, baseline].optimum) is not None:
-                values = np.maximum(values - optimum, floor)
+            values = np.maximum(values - optima[title], floor)
+            doubt = below_the_optimum(title, [runs[title, name] for name in self._names])
+            self._doubts[title, baseline] = f"{self._doubts[title, baseline]} {doubt}".strip()
             scores |= {(title, name): own for name, own in zip(self._names, values, strict=True)}
         with np.errstate(invalid="ignore"):  # a run may have found no finite value
             rows = [
@@ -60,16 +63,18 @@ class Race:
         columns = ["function", "contender", "D", "max_nffes", "mean", "std", "runs", "median"]
         self.summary = pd.DataFrame(rows, columns=columns)
         self.summary["nfev"] = [np.asarray(runs[key].spent).mean() for key in scores]
-        self.summary["mean"] = self.summary.groupby("function")["mean"].transform(
-            lambda means: without_rounding(means.to_numpy())
-        )
+        for title, optimum in optima.items():
+            is_here = self.summary["function"] == title
+            sizes = np.array([np.abs(scores[title, name]).mean() for name in self._names])
+            means = self.summary["mean"][is_here].to_numpy()
+            self.summary.loc[is_here, "mean"] = without_rounding(means, sizes + abs(optimum))
         for column, pick in [("best", np.argmin), ("worst", np.argmax)]:
             numbers = [int(pick(runs[key].values)) for key in scores]
             self.summary[column] = [s[n] for s, n in zip(scores.values(), numbers, strict=True)]
             self.summary[f"{column}_run"] = numbers
         self._count = int(self.summary["runs"].iloc[0])
         self._record = _record(jobs, self._count, baseline)
-        self.comparisons = against(baseline, scores, starts)
+        self.comparisons = against(baseline, scores, starts, optima)
         ranks, self.friedman_p = friedman(
             self.summary.pivot(index="function", columns="contender", values="mean")
         )
@@ -116,7 +121,7 @@ class Race:
     def _mark(self, row: dict[Any, Any]) -> str:
         letter = {"win": "a", "loss": "b"}.get(row["outcome"], "")
         pair = [(row["function"], name) for name in (row["contender"], self.baseline)]
-        is_doubtful = letter and set(self._repeats) & set(pair)
+        is_doubtful = letter and any(key in self._repeats or self._doubts[key] for key in pair)
         return f"{letter}?" if is_doubtful else letter
 
     def _misleads(self, cells: pd.DataFrame) -> bool:
@@ -165,6 +170,9 @@ class Race:
             parts.append(
                 f"TOO FEW RUNS: {', '.join(few)} could win every run and still get no mark."
             )
+        if doubts := list(filter(None, self._doubts.values())):
+            more = [f"There are {len(doubts) - 3} more such cases."] * (len(doubts) > 3)
+            parts += ["IN DOUBT, with any mark that has a ?:", *doubts[:3], *more]
         return " ".join(parts)
 
     def convergence(self) -> Picture:

@@ -1,5 +1,6 @@
 """Reading the shipped tables and writing results, with errors that name the file and the cure."""
 
+import errno
 import shutil
 import sys
 import uuid
@@ -72,9 +73,12 @@ def write_files(files: Mapping[Path, str | bytes]) -> list[str]:
         except OSError as error:
             failures[f"{path.absolute()} ({error.strerror})"] = error
     if failures:
-        raise type(next(iter(failures.values())))(
-            f"Cannot write {', '.join(failures)}. Close any program that has it open, such as "
-            f"Excel, or {_ELSEWHERE}. Nothing computed is lost: run this step again."
+        first = next(iter(failures.values()))
+        is_full = first.errno in (errno.ENOSPC, errno.EDQUOT)
+        cure = "Free some space" if is_full else "Close any program that has it open, such as Excel"
+        raise type(first)(
+            f"Cannot write {', '.join(failures)}. {cure}, or {_ELSEWHERE}. Then run this step "
+            "again. Only runs that could not be saved are computed again."
         )
     return [path.name for path in files]
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..algorithms import REVISION, _checks
 from ..algorithms._methods import Method, checkpoints
 from ..algorithms._objective import is_ioh, objective_for
+from ..algorithms._referee import about_a_worse_answer
 from ..algorithms._search import Callback, search
 from ..algorithms.base import Algorithm
 from ..algorithms.box import Box, as_box
@@ -93,7 +94,20 @@ class Job:
         objective = objective_for(self.func, self.args, self.vectorized, box, rng)
         objective.keeps_total = keep_total
         result = search(objective, box, self.algorithm, self.max_nffes, rng, callback)
-        return Run(result.x, result.history, objective.start, result.nfev, objective.total)
+        records = objective.start, result.nfev, objective.total, objective.worse_answer
+        return Run(result.x, result.history, *records)
+
+    def doubt_about(self, runs: list[Run]) -> str:
+        """A warning if the optimizer's own answers are worse than its scores; otherwise empty."""
+        pairs = [
+            (run.worse_answer, run.history[-1]) for run in runs if run.worse_answer is not None
+        ]
+        if not pairs:
+            return ""
+        example = about_a_worse_answer(self.title or self.suspects, *pairs[0])
+        return (
+            f"In {len(pairs)} of {len(runs)} runs, the score is not the answer. In one, {example}"
+        )
 
     def gather(self, runs: list[Run]) -> Runs:
         points, curves = np.array([run.x for run in runs]), np.array([run.history for run in runs])

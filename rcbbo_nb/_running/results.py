@@ -12,6 +12,7 @@ class Run(NamedTuple):
     start: int | None = None  # a checksum of the first population
     spent: int | None = None  # evaluations
     total: float = np.nan  # the sum of all finite values seen, where runs are compared; not saved
+    worse_answer: float | None = None  # the cost of what an optimizer returned, if not the best
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from .files import write_whole
 from .results import Run
 
 FORMAT_VERSION = 1
-_EXTRAS = ("start", "spent")  # files from before version 0.3 lack them
+_EXTRAS = ("start", "spent", "worse_answer")  # a file may lack these
 _DESCRIPTION = "variables.json"
 DEFAULT_STORE = Path("rcbbo-output", "runs")
 
@@ -90,7 +90,7 @@ class Shelf:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 label = saved["format"], saved["key"], saved["run"]
                 if label == (FORMAT_VERSION, self._key, run):
-                    extras = {name: int(saved[name]) for name in _EXTRAS if name in saved}
+                    extras = {name: saved[name].item() for name in _EXTRAS if name in saved}
                     return Run(saved["x"], saved["history"], **extras)
             fault = "it holds another run"
         except Exception as error:  # zipfile, zlib and numpy each have their own kinds

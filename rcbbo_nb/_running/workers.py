@@ -23,12 +23,15 @@ def _cpu_limit() -> int | None:
     if not (limit := os.environ.get("CPU_LIMIT", "").strip()):
         return None
     try:
-        return max(1, int(float(limit)))
+        cores = float(limit[:-1]) / 1000 if limit.endswith("m") else float(limit)  # as Kubernetes
+        return max(1, int(cores))
     except (ValueError, OverflowError):
-        raise ValueError(
-            f"The environment variable CPU_LIMIT must be a number of cores, not {limit!r}. "
-            "Correct it or remove it, or pass workers=1."
-        ) from None
+        warnings.warn(
+            f"The environment variable CPU_LIMIT should be a number of cores, not {limit!r}. "
+            "The runs go on with one core.",
+            stacklevel=1,
+        )
+        return 1
 
 
 class Workers:

@@ -4,6 +4,7 @@ import inspect
 import math
 import numbers
 from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -17,28 +18,34 @@ def _is_real(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
+def _refusal(name: str, allowed: str, value: Any) -> Exception:
+    message = f"{name} must be {allowed}, not {value!r}."
+    if isinstance(value, str):
+        with suppress(ValueError):  # YAML reads 1e-2 as text, and only 1.0e-2 as a number
+            number = np.format_float_positional(float(value), trim="-")
+            message += f" That is text. Write {number}, without quotes or an exponent."
+    return (ValueError if _is_real(value) else TypeError)(message)
+
+
 def whole_number(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """Return `value` as an int. 1e5 is a whole number; 2.5 is not."""
     if _is_real(value) and low <= value <= high and value < math.inf and value == int(value):
         return int(value)
     allowed = f"of at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"
-    error = ValueError if _is_real(value) else TypeError
-    raise error(f"{name} must be a whole number {allowed}, not {value!r}.")
+    raise _refusal(name, f"a whole number {allowed}", value)
 
 
 def number_within(name: str, value: Any, low: float, high: float) -> float:
     if _is_real(value) and low <= value <= high:
         return float(value)
-    error = ValueError if _is_real(value) else TypeError
-    raise error(f"{name} must be a number in [{low:g}, {high:g}], not {value!r}.")
+    raise _refusal(name, f"a number in [{low:g}, {high:g}]", value)
 
 
 def positive_number(name: str, value: Any, high: float = math.inf) -> float:
     if _is_real(value) and 0 < value <= high and value < math.inf:
         return float(value)
     allowed = "a finite number above 0" if high == math.inf else f"a number in (0, {high:g}]"
-    error = ValueError if _is_real(value) else TypeError
-    raise error(f"{name} must be {allowed}, not {value!r}.")
+    raise _refusal(name, allowed, value)
 
 
 def step_lengths(name: str, value: Any) -> float | tuple[float, ...]:

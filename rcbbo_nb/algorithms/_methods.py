@@ -11,7 +11,7 @@ from .names import resolve
 
 @dataclass(frozen=True)
 class OwnOptimizer:
-    """`function(func, bounds, max_nffes, rng, **settings)`; what it returns is ignored."""
+    """`function(func, bounds, max_nffes, rng, **settings)`; its lowest evaluation counts."""
 
     function: Callable[..., Any]
     settings: dict[str, Any]

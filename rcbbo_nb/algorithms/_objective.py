@@ -43,6 +43,7 @@ class Objective:
         self.nfev = 0
         self.best_x, self.best_value = np.full(dimension, np.nan), np.inf
         self.start: int | None = None  # a checksum of the first population, if there is one
+        self.worse_answer: float | None = None  # what an optimizer returned, if not the best value
         # The sum of all values tells two runs apart even where their best values are equal.
         self.keeps_total, self.total = False, 0.0
 

@@ -2,8 +2,10 @@
 
 import os
 import threading
+from collections import deque
 from contextlib import suppress
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -30,6 +32,14 @@ def _refuse(name: str, _: Any) -> None:
     )
 
 
+def about_a_worse_answer(name: str, returned: float, credited: float) -> str:
+    return (
+        f"{name} returned an answer that costs {returned:.6g}, but is credited with the lowest "
+        f"value that it evaluated, {credited:.6g}. If it keeps constraints of its own, that point "
+        "may break them. Put constraints into the objective function, as a penalty."
+    )
+
+
 class Referee:
     """The `func` that an optimizer gets: it counts, keeps the curve, and ends the run."""
 
@@ -41,6 +51,7 @@ class Referee:
         self._counts, self._bests = [0], [np.inf]  # when the best value improved, and to what
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._one_at_a_time = threading.RLock()
+        self._latest: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=200)  # points and costs
 
     def __deepcopy__(self, _: Any = None) -> "Referee":
         return self  # some libraries copy their problem, and a copy would keep its own count
@@ -53,12 +64,27 @@ class Referee:
     def run(self, rng: np.random.Generator) -> None:
         function, settings = self._optimizer.function, self._optimizer.settings
         with suppress(_BudgetSpent):
-            function(self, np.column_stack(self._box), self._budget, rng, **settings)
+            returned = function(self, np.column_stack(self._box), self._budget, rng, **settings)
+            self._compare_with_the_best(returned)
         if not self._objective.nfev:
             raise ValueError(
                 f"The optimizer {self._optimizer.name} returned without calling func. "
                 "Only points that it passes to func count."
             )
+
+    def _compare_with_the_best(self, returned: Any) -> None:
+        """An optimizer with constraints of its own may reject the lowest point that it saw."""
+        is_pair = isinstance(returned, tuple) and len(returned) == 2
+        x, cost = returned if is_pair else (getattr(returned, "x", returned), None)
+        cost = getattr(returned, "fun", cost)
+        if isinstance(x, np.ndarray) and x.shape == (self._box.dimension,):
+            for points, costs in self._latest:  # our own record counts before the optimizer's word
+                cost = next(iter(costs[(points == x).all(axis=1)]), cost)
+        if isinstance(cost, Real) and len(self._bests) > 1:
+            # The last steps of a gradient method differ by less than this.
+            slack = max(1e-3 * abs(self._bests[-1]), 1e-9 * abs(self._bests[1]))
+            if float(cost) > self._bests[-1] + slack:
+                self._objective.worse_answer = float(cost)
 
     def history(self, counts: range) -> np.ndarray:
         """The best value after each of these numbers of evaluations."""
@@ -86,6 +112,7 @@ class Referee:
                     self._bests.append(cost)
         if len(costs) < len(points):
             raise stop
+        self._latest.append((points.copy(), costs.copy()))
         return float(costs[0]) if asked.ndim == 1 else costs
 
     def _checked(self, x: Any) -> np.ndarray:

@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from ._methods import Method, OwnOptimizer, checkpoints
 from ._objective import Objective
-from ._referee import Referee
+from ._referee import Referee, about_a_worse_answer
 from .base import Generation
 from .box import Box
 
@@ -40,7 +40,11 @@ def search(
         if isinstance(method, OwnOptimizer):
             referee = Referee(method, objective, box, counts[-1])
             referee.run(rng)
-            return outcome(_message(objective, f"{method.name} returned, or spent its budget."))
+            ending = f"{method.name} returned, or spent its budget."
+            if objective.worse_answer is not None:
+                values = objective.worse_answer, objective.best_value
+                ending = about_a_worse_answer(method.name, *values)
+            return outcome(_message(objective, ending))
         generations = method.generations(objective, box, rng)
         for _ in counts:
             generation = _advance(generations)

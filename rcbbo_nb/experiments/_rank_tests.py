@@ -1,6 +1,5 @@
 """Tests that go by ranks, for errors that are far from normal; and Holm's correction."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -12,14 +11,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SOLVED = 1e-8  # smaller errors count as equal
-_MANY_VALUES, _MOST_COUNTED = 50, 120
+_MANY_VALUES = 50
+_MOST_COUNTED = 120
+_DIGITS = 1e-12  # numbers that are closer than this share of their size differ only by rounding
 
 
 def mann_whitney_p(first: np.ndarray, second: np.ndarray) -> float:
     """Mann and Whitney's two-sided test."""
     values = np.concatenate([first, second])
-    # With ties, SciPy uses an approximation that is poor unless many values differ.
-    if len(np.unique(values)) < min(len(values), _MANY_VALUES):
+    distinct = len(np.unique(values))
+    # SciPy uses an approximation, which is poor unless many values differ.
+    if distinct < _MANY_VALUES or distinct == len(values) <= _MOST_COUNTED:
         return permutation_p(first, second)
     return float(scipy.stats.mannwhitneyu(first, second).pvalue)
 
@@ -71,10 +73,21 @@ def clear_changes(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
     return np.where(clear, [-1 if a12(*pair) > 0.5 else 1 for pair in floored], 0)
 
 
-def wilcoxon_p(first: np.ndarray, second: np.ndarray) -> float:
-    """Wilcoxon's two-sided test of paired runs. Equal pairs count for neither side."""
+def paired_gaps(first: np.ndarray, second: np.ndarray, optimum: float = 0) -> np.ndarray:
+    """The differences that are not 0, with equal sizes where only rounding separates them.
+
+    Without that, 0.3 - 0.2 and 0.2 - 0.1 would get different ranks. If the numbers are errors,
+    their rounding comes from the values, so give the `optimum` that was subtracted.
+    """
     differ = first != second  # so that inf - inf is a tie
     gaps = first[differ] - second[differ]
+    sizes = np.maximum(np.abs(first[differ]), np.abs(second[differ])) + abs(optimum)
+    return np.sign(gaps) * without_rounding(np.abs(gaps), sizes)
+
+
+def wilcoxon_p(first: np.ndarray, second: np.ndarray, optimum: float = 0) -> float:
+    """Wilcoxon's two-sided test of paired runs. Equal pairs count for neither side."""
+    gaps = paired_gaps(first, second, optimum)
     group, sizes, scores = _doubled_ranks(np.abs(gaps))
     if 0 < len(sizes) == len(gaps) or len(gaps) > 4 * _MOST_COUNTED:
         return float(scipy.stats.wilcoxon(gaps).pvalue)
@@ -87,7 +100,9 @@ def wilcoxon_p(first: np.ndarray, second: np.ndarray) -> float:
 
 def a12(first: np.ndarray, second: np.ndarray) -> float:
     """The chance that a value of `first` is below one of `second`. A tie counts as half."""
-    return float((first[:, None] < second).mean() + (first[:, None] == second).mean() / 2)
+    ordered = np.sort(first)
+    halves = ordered.searchsorted(second, "left") + ordered.searchsorted(second, "right")
+    return float(halves.sum(dtype=float) / (2 * len(first) * len(second)))
 
 
 def holm(p: np.ndarray) -> np.ndarray:
@@ -111,14 +126,21 @@ def friedman(means: "pd.DataFrame") -> "tuple[pd.Series, float]":
         return sum(column.sum(axis=axis) ** 2 for column in columns)
 
     options: Any = dict(permutation_type="samples", alternative="greater", n_resamples=19_999)
-    test = scipy.stats.permutation_test(list(ranks.to_numpy().T), spread, rng=0, **options)
+    test = scipy.stats.permutation_test(
+        list(ranks.to_numpy().T), spread, rng=0, batch=200, **options
+    )
     return ranks.mean(), float(test.pvalue)
 
 
-def without_rounding(values: np.ndarray) -> np.ndarray:
-    """Make values equal if they agree to 12 digits, so that no test ranks rounding errors."""
-    distinct, places = np.unique(values, return_inverse=True)
-    for i in range(1, len(distinct)):
-        if math.isclose(distinct[i], distinct[i - 1], rel_tol=1e-12):
-            distinct[i] = distinct[i - 1]
-    return distinct[places].reshape(values.shape)
+def without_rounding(values: np.ndarray, sizes: np.ndarray | None = None) -> np.ndarray:
+    """Make values equal if they agree to 12 digits, so that no test ranks rounding errors.
+
+    sizes: for values that were computed from larger numbers, the size of those.
+    """
+    order = np.argsort(values, axis=None, kind="stable")
+    slack = _DIGITS * np.abs(values if sizes is None else sizes).ravel()[order]
+    ordered = values.ravel()[order]
+    for i in np.flatnonzero(np.isfinite(ordered))[1:]:
+        if ordered[i] - ordered[i - 1] <= max(slack[i], slack[i - 1]) < np.inf:
+            ordered[i] = ordered[i - 1]
+    return ordered[np.argsort(order)].reshape(values.shape)

@@ -28,6 +28,14 @@ def changed_settings(study: str, m_max: Any, pop_size: Any) -> dict[str, Any]:
     return changes
 
 
+def budgets_in_words(cells: list[Cell], budget_scale: float) -> str:
+    if budget_scale == 1:
+        return "the full budgets"
+    sizes = {c.max_nffes for c in cells if c.max_nffes == vars(c.algorithm)["pop_size"]}
+    floor = f" but at least one population ({max(sizes):,} evaluations)" if sizes else ""
+    return f"{budget_scale:g} x full budgets{floor}"
+
+
 def adjusted(cell: Cell, changes: dict[str, Any], budget_scale: float) -> Cell:
     """Scale the budget, and change the settings that this algorithm has. CEP has no m_max."""
     assert isinstance(cell.algorithm, Algorithm)

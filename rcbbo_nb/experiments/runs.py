@@ -71,4 +71,6 @@ def repeat(
         if not job.has_our_algorithm:
             warnings.warn("Runs of your own code are not saved without resume=True.", stacklevel=2)
     [finished] = run_jobs([job], runs, workers, store, progress, resume)
+    if doubt := job.doubt_about(finished):
+        warnings.warn(doubt, stacklevel=2)
     return job.gather(finished)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,7 +20,7 @@ from .._running.results import Run
 from ..algorithms import _checks
 from ..benchmarks import benchmark
 from ._extra import WITH_EXTRA, extra_methods, with_extra
-from ._settings import PAPER_SETTING, adjusted, changed_settings
+from ._settings import PAPER_SETTING, adjusted, budgets_in_words, changed_settings
 from ._shipping import CHECKPOINTS as CHECKPOINTS
 from ._shipping import SHIPPED_SEED as SHIPPED_SEED
 from ._shipping import notes_text, shipped_file, shipped_notes_text, shipped_rows
@@ -82,8 +83,8 @@ class Study:
         """How these numbers were made, for the caption of anything made from them."""
         if self.name == "program":
             return f"The authors' program: {self.runs} runs for each entry, the full budgets"
-        share = f"{self.budget_scale:g} x" if self.budget_scale != 1 else "the"
-        parts = [f"{self.runs} runs for each entry, seed {self.seed}, {share} full budgets"]
+        budgets = budgets_in_words(self._papers_cells, self.budget_scale)
+        parts = [f"{self.runs} runs for each entry, seed {self.seed}, {budgets}"]
         if self.reading == "authors":
             parts.append("the authors' interpretation")
         elif self.name in WITH_EXTRA:
@@ -240,6 +241,8 @@ def _compute_the_rest(
         options: Any = dict(first_runs=first_runs, report_reuse=progress)
         finished = run_jobs(jobs, runs, workers, store, progress, resume, **options)
         computed = dict(zip(places, finished, strict=True))
+        for doubt in filter(None, map(Job.doubt_about, jobs, finished)):
+            warnings.warn(doubt, stacklevel=3)
     return [computed.get(place, []) for place in range(len(cells))]
 
 
@@ -252,6 +255,11 @@ def _starts_like_bbo(cell: Cell, new: list[Run], papers: list[Cell], runs: int, 
 
 
 def writable_folder(output_dir: str | os.PathLike[str]) -> Path:
+    if not isinstance(output_dir, str | os.PathLike):
+        raise TypeError(
+            f"output_dir must be a folder's name, not the {type(output_dir).__name__} "
+            f"{output_dir!r}. Put it in quotes, or with papermill, use -r output_dir {output_dir}."
+        )
     folder = Path(output_dir).expanduser()
     if folder.resolve().is_relative_to(DATA):
         raise ValueError("output_dir is inside the shipped data. Choose another folder.")

@@ -13,7 +13,7 @@ from .._running.batch import check_size, run_jobs
 from .._running.files import csv_text, export_files, make_folder, read_shipped
 from .._running.forecast import announce
 from ..algorithms import _checks
-from ._settings import SWEPT_M_MAX, SWEPT_POP_SIZES, adjusted
+from ._settings import SWEPT_M_MAX, SWEPT_POP_SIZES, adjusted, budgets_in_words
 from ._shipping import (
     SWEEP_ENTRY,
     SWEEP_FILE,
@@ -40,11 +40,11 @@ class Sweep:
     output_dir: Path
 
     def __repr__(self) -> str:
-        share = f"{self.budget_scale:g} x" if self.budget_scale != 1 else "the"
+        budgets = budgets_in_words(self.cells, self.budget_scale)
         return (
             f"{'Shipped' if self.shipped else 'Recomputed'} runs at "
             f"{len(SWEPT_M_MAX) * len(SWEPT_POP_SIZES)} settings: {self.runs} for each entry, seed "
-            f"{self.seed}, {share} full budgets, the authors' interpretation. "
+            f"{self.seed}, {budgets}, the authors' interpretation. "
             f"{len(self.frame):,} runs."
         )
 

@@ -22,18 +22,17 @@ RUNS, SEEDS, BUDGET = 50, (2010, 2011), 20_000
 Results = dict[str, np.ndarray]  # each method's final costs, above the best known
 
 
-class Problem:
-    """One system and demand, with the lessons' own cost function."""
+class Problem(dispatch.Problem):
+    """One system and demand, and the ways in which we solve it."""
 
     def __init__(self, count: int, demand: float, seed: int) -> None:
-        self.units, self.demand, self.seed = dispatch.generators(count), demand, seed
-        self.given: Any = dict(units=self.units, demand=demand)
-        self.fuel_costs, self.cost = from_lesson(10, "fuel_costs", "total_cost", **self.given)
+        super().__init__(count, demand)
+        self.seed = seed
         self.limits: Any = np.column_stack([self.units.p_min, self.units.p_max])
-        self.best = self.cost(dispatch.best_known(count, demand)[1:])
+        self.best = self.total_cost(self.best_known_point)
 
     def above_best(self, method: Any, **options: Any) -> np.ndarray:
-        usual: Any = dict(func=self.cost, bounds=self.limits[1:], max_nffes=BUDGET)
+        usual: Any = dict(func=self.total_cost, bounds=self.limits[1:], max_nffes=BUDGET)
         size: Any = dict(runs=RUNS, seed=self.seed, vectorized=True, progress=False)
         return repeat(algorithm=method, **size, **usual | options).values - self.best
 
@@ -55,7 +54,7 @@ class Problem:
         while used < BUDGET:
             start = rng.uniform(*self.limits.T)
             run = optimize.minimize(self.fuel_bill, start, **options)
-            used, lowest = used + run.nfev, min(lowest, self.cost(run.x[1:]))
+            used, lowest = used + run.nfev, min(lowest, self.total_cost(run.x[1:]))
         return lowest - self.best
 
 
@@ -73,8 +72,8 @@ def annealing(func: Any, bounds: Any, max_nffes: int, rng: Any) -> None:
 
 
 def climbers(problem: Problem) -> Results:
-    [race] = from_lesson(16, "dispatch_race", **problem.given)
-    return dict(race(problem.seed))
+    [race] = from_lesson(16, "dispatch_race")
+    return dict(race(problem.demand, problem.seed))
 
 
 def rivals(problem: Problem) -> Results:

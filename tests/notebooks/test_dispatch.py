@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from measuring.lesson_code import from_lesson
-from notebook_files import ROOT, read
+from scipy import optimize
 
 from rcbbo_nb import benchmark, repeat
 from rcbbo_nb._paths import DATA
@@ -15,17 +15,16 @@ from rcbbo_nb.teaching.lessons import dispatch
 BEST_KNOWN = [(3, 850, 8234.07), (13, 1800, 17963.83), (13, 2520, 24169.92), (40, 10500, 121412.54)]
 
 
-def cost_function(count, demand, lesson=0):
+def cost_function(count, demand):
     units = dispatch.generators(count)
-    [cost] = from_lesson(lesson, "total_cost", units=units, demand=demand)
+    [cost] = from_lesson(0, "total_cost", units=units, demand=demand)
     return cost, np.column_stack([units.p_min, units.p_max])[1:]
 
 
-@pytest.mark.parametrize("lesson", [0, 6, 10, 16])
 @pytest.mark.parametrize(("count", "demand", "published"), BEST_KNOWN)
-def test_each_lessons_cost_function_gives_the_best_known_costs(lesson, count, demand, published):
+def test_the_cost_function_gives_the_best_known_costs(count, demand, published):
     units, power = dispatch.generators(count), dispatch.best_known(count, demand)
-    cost, _ = cost_function(count, demand, lesson)
+    cost, _ = cost_function(count, demand)
     assert power.sum() == pytest.approx(demand) and units.p_max[0] == units.p_max.max()
     assert ((units.p_min <= power) & (power <= units.p_max)).all()
     assert round(cost(power[1:]), 2) == published == cost(np.tile(power[1:], (2, 1)))[1].round(2)
@@ -67,10 +66,26 @@ def test_lessons_6_and_16_have_the_same_hill_climber():
     assert cost - f.optimum == many(f, 1, 5000, np.random.default_rng(1))[0] < 100
 
 
-def test_the_four_lessons_show_the_same_cost_function():
-    cells = [cell for path in ROOT.glob("notebooks/*.ipynb") for cell in read(path).cells]
-    copies = [c.source.partition("def fuel_costs")[2] for c in cells if "def fuel_c" in c.source]
-    assert len(copies) == 4 and len(set(copies)) == 1
+@pytest.mark.parametrize(("count", "demand", "_"), BEST_KNOWN)
+def test_later_lessons_import_the_cost_function_that_lesson_0_shows(count, demand, _):
+    cost, bounds = cost_function(count, demand)
+    problem = dispatch.Problem(count, demand)
+    points = np.random.default_rng(1).uniform(*bounds.T, (100, count - 1))
+    assert problem.total_cost(points).tolist() == cost(points).tolist()
+    assert problem.bounds.tolist() == bounds.tolist()
+
+
+def test_00_the_pictures_follow_another_demand():
+    fuel_costs, cost, bounds = from_lesson(0, "fuel_costs", "total_cost", "bounds", demand=700)
+    lowest = optimize.differential_evolution(cost, bounds, tol=1e-9, popsize=100, rng=1).fun
+    star = float(dispatch.cost_map(cost, bounds).summary.split()[-1].strip(".").replace(",", ""))
+    assert lowest <= star < lowest + 5
+
+    panel = dispatch.by_hand_panel(fuel_costs, cost)
+    curves, bill = panel._canvas.figure.axes
+    assert "generator 1: 380 MW" in curves.get_legend_handles_labels()[1]
+    assert bill.get_ylim()[0] < lowest < cost(np.array([200, 120])) < bill.get_ylim()[1]
+    assert "best known" not in repr(panel)
 
 
 def test_mistakes_name_their_cure(monkeypatch, tmp_path):

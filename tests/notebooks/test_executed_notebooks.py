@@ -61,11 +61,17 @@ assert max(map(float, again["p"])) < 0.01
 assert blind > 1e7 * paper["error"] > 1e8 * cost
 assert min(found, key=lambda name: np.median(found[name].errors)) == "our RCBBO"
 assert all(0.2 <= D * m_maxes[np.argmin(errors)] <= 0.6 for D, errors in medians.items())
-to_valve = np.abs(np.sin(units.valve_frequency * (units.p_min - with_first(x))))
+units = problem.units
+to_valve = np.abs(np.sin(units.valve_frequency * (units.p_min - problem.with_first(x))))
 assert np.sum(to_valve < 0.1) > 10
 """,
     "00": "assert result.fun < 8235",
-    "10": "assert np.all((units.p_min <= power) & (power <= units.p_max))",
+    "10": """
+assert np.all((units.p_min <= power) & (power <= units.p_max))
+assert all(limits(runs.x).max() <= 0 for runs in designs.runs.values())
+best_fit = optimize.least_squares(lambda p: cooling(p, x_data) - y_data, fitted.x)
+assert np.allclose(fitted.x, best_fit.x, rtol=0.02)
+""",
     "15": """
 assert {*steps.comparisons["outcome"], *curves.comparisons["outcome"]} == {"tie"}
 blended = blends.comparisons.set_index(["function", "contender"])["outcome"]

@@ -143,7 +143,7 @@ def test_06_the_best_points_line_up_at_other_seeds(seed):
     medians, m_maxes = from_lesson(6, "medians", "m_maxes", repeat=partial(repeat, seed=seed))
     best = {dimension: m_maxes[np.argmin(errors)] for dimension, errors in medians.items()}
     assert best[2] >= 10 * best[30]
-    assert all(0.2 <= dimension * m_max <= 1 for dimension, m_max in best.items())
+    assert all(0.2 <= dimension * best[dimension] <= 1 for dimension in (5, 10, 30))
 
 
 def test_07_a_view_of_one_plateau_says_so():

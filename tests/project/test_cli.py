@@ -1,4 +1,5 @@
 import contextlib
+import errno
 import json
 import os
 import re
@@ -40,7 +41,7 @@ def test_lab_copies_the_course_and_never_overwrites(capsys):
         ("reproduce --m-max 1.5", "--m-max must be"),
         ("reproduce table3 --m-max nan", "--m-max must be"),
         ("reproduce --pop-size 1", "--pop-size must be"),
-        ("reproduce table2 --pop-size 2", "elites"),
+        ("reproduce table2 --reading textbook --pop-size 2", "elites=2"),
         ("reproduce figure1 table3 --pop-size 20000", "more than the whole budget"),
         ("reproduce ablation sweep --m-max 0.1", "for table2, figure1 and table3"),
         ("lab taken --copy-only", "Cannot use"),
@@ -108,8 +109,8 @@ def test_a_reproduction_survives_being_stopped_in_three_ways():
         assert kept.items() < saved().items()
         kept = saved()
         if stop is not kill_everything:
-            assert "the same command resumes" in Path("log").read_text()
-        assert "Task exception" not in Path("log").read_text()
+            assert "The same command resumes" in Path("log").read_text()
+        assert not re.search("Task exception|ZMQError", Path("log").read_text())
     assert len(kept) < 160
 
     done = subprocess.run(command, capture_output=True, check=True)
@@ -178,6 +179,39 @@ def test_lab_serves_its_own_folder_with_its_own_python(lived_in):
         finally:
             lab.terminate()
             lab.communicate()
+
+
+def test_sizes_are_checked_for_the_runs_that_will_be_made(monkeypatch):
+    monkeypatch.setattr("rcbbo_nb._cli.jupyter.execute", lambda *_: None)
+    monkeypatch.setattr("rcbbo_nb._cli.reproducing._sweep", lambda *_: None)
+    assert main(["reproduce", "table2", "--pop-size", "2", "--functions", "f18"]) == 0
+    assert main(["reproduce", "sweep", "--budget-scale", "30"]) == 0
+    assert main(["reproduce", "sweep", "--budget-scale", "30", "--runs", "50"]) == 2
+
+
+@pytest.mark.filterwarnings("ignore:Cannot save runs")
+def test_a_full_disk_is_named_and_nothing_is_promised(monkeypatch, capsys):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setenv("CPU_LIMIT", "1")
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert main("reproduce sweep --functions f18 --runs 1 --budget-scale 0.02".split()) == 2
+    said = capsys.readouterr().err
+    assert "Free some space" in said
+    assert "runs that could not be saved are computed again" in said
+
+
+def test_parameters_of_the_wrong_type_are_named_with_their_cure():
+    with pytest.raises(TypeError, match=r"m_max must be .*not '1e-2'. That is text. Write 0.01,"):
+        run_study("table2", m_max="1e-2")
+    with pytest.raises(TypeError, match=r"output_dir must be .*use -r output_dir 0.01"):
+        run_study("table2", output_dir=0.01)
+
+
+def test_a_budget_that_was_raised_to_one_population_is_labelled_so():
+    study = run_study("table2", "f18", 1, budget_scale=0.05, pop_size=5000, workers=1)
+    assert "but at least one population (5,000 evaluations)" in study.label
 
 
 def test_reproduce_passes_both_settings_to_the_notebooks_that_take_them(monkeypatch, capsys):

@@ -115,6 +115,14 @@ for name in "BBO RCBBO-G RCBBO-C RCBBO-L".split():
 show((0, 1), "RCBBO-G", migration_rule="literal", mutation_rule="literal", duplicates="fresh")
 show((0, 1), "RCBBO-G", migration_rule="scattered", duplicates="keep", elites=0)
 show((0, 2), "RCBBO-G", rates="sinusoidal", blend=0.1)
+if __version__ >= "0.2":
+    import numpy as np
+    from rcbbo_nb import plain
+    # In 0.5 alone, steps of over 20 ranges were reflected with other rounding errors.
+    for width in [30] if __version__ == "0.5.0" else [30, 0.01]:
+        bowl = lambda x: np.sum((x - width / 3) ** 2)
+        x, _ = plain.rcbbo(bowl, [(0, width)] * 5, 2000, np.random.default_rng(1), 20, 0.1)
+        print("plain", width, x.tolist())
 """
 
 

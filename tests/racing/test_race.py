@@ -91,7 +91,7 @@ def test_the_statistics_are_scipys(result):
     for row in result.comparisons.query("contender != 'twin'").itertuples():
         ours, theirs = (result.runs[row.function, n].errors for n in (row.contender, "paper"))
         test = stats.wilcoxon if row.test == "Wilcoxon" else stats.mannwhitneyu
-        assert row.p == pytest.approx(test(ours, theirs).pvalue)
+        assert row.p == pytest.approx(test(ours, theirs, method="exact").pvalue)
         assert pytest.approx(stats.mannwhitneyu(theirs, ours).statistic / 14**2) == row.A12
     means = result.summary["mean"].to_numpy().reshape(3, 5)
     assert result.friedman_p == pytest.approx(friedman_by_counting(means), rel=0.25)

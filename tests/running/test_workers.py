@@ -307,7 +307,8 @@ def test_seeding_numpys_generator_is_no_good_among_threads():
 @pytest.mark.parametrize(
     ("limit", "workers", "runs", "started"),
     [("", None, 2, [2]), ("", None, 20, [8]), ("1", None, 20, []), ("0.5", -1, 20, []),
-     ("2.5", None, 20, [2]), ("3.0", 6, 20, [3]), ("", 6, 3, [3])],
+     ("2.5", None, 20, [2]), ("3.0", 6, 20, [3]), ("", 6, 3, [3]),
+     ("500m", None, 20, []), ("2500m", None, 20, [2])],
 )  # fmt: skip
 def test_no_more_workers_start_than_the_server_allows_or_the_runs_need(
     limit, workers, runs, started, monkeypatch
@@ -327,5 +328,5 @@ def test_no_more_workers_start_than_the_server_allows_or_the_runs_need(
 
 def test_a_limit_that_is_no_number_is_named(monkeypatch):
     monkeypatch.setenv("CPU_LIMIT", "two")
-    with pytest.raises(ValueError, match="CPU_LIMIT must be a number of cores, not 'two'"):
+    with pytest.warns(UserWarning, match="CPU_LIMIT should be a number of cores, not 'two'"):
         repeat("f16", runs=2, workers=2)

@@ -115,6 +115,38 @@ def test_a_picture_can_be_enlarged_with_its_controls_and_prose_has_room(guest):
     page.keyboard.press("Escape")
     assert panel.locator("img").bounding_box()["width"] < 375
 
+    page.wait_for_function("history.state === null")
+    panel.get_by_role("button", name="enlarge").tap()
+    page.go_back()
+    expect(panel.get_by_role("button", name="enlarge")).to_be_in_viewport()
+    assert page.url.endswith(f"{numbered(6).stem}.html")
+
+
+def test_after_back_the_controls_agree_with_the_picture(guest):
+    page = guest.go("index.html")
+    panel = page.locator(".rcbbo-panel").first
+    panel.get_by_label("algorithm", exact=True).select_option("BBO")
+    panel.get_by_label("m_max", exact=True).press("End")
+    page.locator("article").get_by_role("link", name="glossary").first.click()
+    page.wait_for_url("**/reference.html")
+    page.go_back()
+    page.wait_for_timeout(500)  # a browser restores a form some time after the page has loaded
+    controls = panel.locator("input, select")
+    shown = panel.locator("img").get_attribute("src")
+    controls.evaluate_all("all => all.forEach(input => input.dispatchEvent(new Event('input')))")
+    assert panel.locator("img").get_attribute("src") == shown
+
+
+def test_a_panel_fits_a_small_laptop_and_a_table_keeps_its_first_column_on_a_phone(guest):
+    page = guest.go(f"{numbered(12).stem}.html")
+    name = page.locator(".cell_output td", has_text="f01").first
+    name.locator("xpath=../td[last()]").scroll_into_view_if_needed()
+    expect(name).to_be_in_viewport()
+    laptop = page.context.browser.new_page(viewport={"width": 1280, "height": 620})
+    laptop.goto(page.url)
+    assert laptop.locator(".rcbbo-panel").bounding_box()["height"] < 620
+    laptop.close()
+
 
 @pytest.mark.parametrize("name", ["index", "12_table2", "16_why_it_works", "docs/reference"])
 def test_the_light_theme_on_a_laptop_has_no_serious_finding_and_no_clipped_code(guest, name):

@@ -1,6 +1,7 @@
 """Python in the browser, from site/lite. `make test-site` builds it first."""
 
 import pytest
+from driving.lab_driver import Lab
 from driving.site_driver import visit
 from notebook_files import PANEL_CALL, ROOT, numbered, read, tagged
 from playwright.sync_api import expect
@@ -32,6 +33,24 @@ def test_lesson_0_runs_slides_and_survives_a_reload(guest):
     assert lab.printed(place).startswith("Correct")
     expect(lab.page.locator(".jp-OutputArea img:visible")).to_have_count(4, timeout=30_000)
     assert "widget" not in lab.page.locator(".jp-Notebook").inner_text()
+
+
+def test_a_download_has_the_latest_answer_and_the_manual_opens(guest):
+    """It goes on in lesson 0, which the test above left open."""
+    lab, page = Lab(guest.page), guest.page
+    listed = page.locator(".jp-DirListing-item", has_text=numbered(0).name)
+    listed.click(button="right")
+    lab.write(1, "# my last-second answer")
+    with page.expect_download() as download:
+        page.get_by_role("menuitem", name="Download", exact=True).click()
+    assert b"my last-second answer" in download.value.path().read_bytes()
+
+    for text, address in [("glossary", "docs/reference"), ("standard test system", "data/README")]:
+        with page.expect_popup() as popup:
+            page.get_by_role("link", name=text).first.click()
+        expect(popup.value.locator("article h1")).to_be_visible()
+        assert popup.value.url == f"{guest.address}{address}.html"
+        popup.value.close()
 
 
 def test_a_saved_part_reaches_lesson_6_and_an_endless_answer_is_stopped(guest):

@@ -134,7 +134,9 @@ def test_a_checker_reports_crashes_and_wrong_shapes():
     ],
 )
 def test_a_return_inside_the_loop_is_named(source):
-    assert re.search(r"should.*(The return.*indented|end in `return`)", check(answer(source)).message)
+    assert re.search(
+        r"should.*(The return.*indented|end in `return`)", check(answer(source)).message
+    )
 
 
 def test_a_crash_shows_the_students_own_lines():

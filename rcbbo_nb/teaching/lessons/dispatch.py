@@ -1,4 +1,4 @@
-"""0, 6, 10 and 16: load and draw economic dispatch. Its cost function is in the lessons."""
+"""0, 6, 10 and 16: economic dispatch: its data, its cost function and its pictures."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -49,6 +49,41 @@ def best_known(count: int, demand: float) -> np.ndarray:
     return rows[(rows[:, 0] == count) & (rows[:, 1] == demand), 3][order]
 
 
+class Problem:
+    """Lesson 0's cost function, for one of the standard systems and a demand in MW.
+
+    >>> problem = Problem(13, 1800)
+    >>> round(float(problem.total_cost(problem.best_known_point)))
+    17964
+    """
+
+    def __init__(self, count: int, demand: float) -> None:
+        self.units = generators(count)
+        self.demand = demand
+        self.bounds = np.column_stack([self.units.p_min, self.units.p_max])[1:]
+
+    @property
+    def best_known_point(self) -> np.ndarray:
+        """The power of generators 2, 3, ... in the best known dispatch."""
+        return best_known(len(self.units.p_min), self.demand)[1:]
+
+    def fuel_costs(self, power: np.ndarray) -> Any:
+        """Return each generator's cost, in dollars an hour."""
+        u = self.units
+        valves = np.abs(u.valve_amplitude * np.sin(u.valve_frequency * (u.p_min - power)))
+        return u.constant + u.linear * power + u.quadratic * power**2 + valves
+
+    def with_first(self, x: np.ndarray) -> np.ndarray:
+        """Return the power of all generators. Generator 1 supplies what those in `x` do not."""
+        return np.concatenate([self.demand - x.sum(axis=-1, keepdims=True), x], axis=-1)
+
+    def total_cost(self, x: np.ndarray) -> Any:
+        """Return the fuel cost, with a penalty of 100 dollars for each MW outside the limits."""
+        wanted = self.with_first(x)
+        power = np.clip(wanted, self.units.p_min, self.units.p_max)
+        return np.sum(self.fuel_costs(power) + 100 * np.abs(wanted - power), axis=-1)
+
+
 def _system(count: int) -> np.ndarray:
     if count not in _DEMANDS:
         raise ValueError(f"The course has systems of 3, 13 and 40 generators, not of {count!r}.")
@@ -71,11 +106,25 @@ def _read(name: str, shape: tuple[int, int]) -> np.ndarray:
     return rows
 
 
+def _cheapest(total_cost: _Cost) -> tuple[np.ndarray, str]:
+    """The small system's best point, and its name. The reader may have changed the demand."""
+    known = best_known(3, *_DEMANDS[3])[1:]
+    grid = np.mgrid[100:400:601j, 50:200:301j].reshape(2, -1).T
+    lowest = grid[total_cost(grid).argmin()]
+    if total_cost(known) <= total_cost(lowest):
+        return known, "best known cost"
+    return lowest, "lowest cost on a fine grid"
+
+
 def by_hand_panel(fuel_costs: _Cost, total_cost: _Cost) -> Panel:
     """Sliders for generators 2 and 3 of the small system. Generator 1 supplies the rest."""
-    units, [demand] = generators(3), _DEMANDS[3]
+    units = generators(3)
+    demand = getattr(total_cost, "__globals__", {}).get("demand", 850)  # the lesson's variable
     ranges = np.linspace(units.p_min, units.p_max, 300)
-    lowest = total_cost(best_known(3, demand)[1:])
+    best, name = _cheapest(total_cost)
+    lowest = total_cost(best)
+    bottom = lowest // 100 * 100 - 100
+    top = bottom + 1100
 
     def draw(curves: Axes, bill: Axes, second: int, third: int) -> str:
         wanted = np.array([demand - second - third, second, third])
@@ -88,17 +137,24 @@ def by_hand_panel(fuel_costs: _Cost, total_cost: _Cost) -> Panel:
         curves.set(xlim=(30, 620), ylim=(0, 6500))
         curves.legend(loc="upper left")
         total = total_cost(wanted[1:])
-        bill.plot([0, 0], [8100, 9200], color=PALE, linewidth=10, solid_capstyle="butt")
-        bill.plot(0, min(total, 9200), "o", color=RED, mec=INK, ms=13, clip_on=False)
-        height = np.clip(total, lowest + 60, 9150)  # clear of the dotted line
+        bill.plot([0, 0], [bottom, top], color=PALE, linewidth=10, solid_capstyle="butt")
+        bill.plot(0, min(total, top), "o", color=RED, mec=INK, ms=13, clip_on=False)
+        height = np.clip(total, lowest + 60, top - 50)  # clear of the dotted line
         bill.text(0.25, height, f"{total:,.0f}", va="center", weight="bold", size=13)
         bill.axhline(lowest, color=INK, linestyle=":", linewidth=1.3)
-        bill.text(0.25, lowest - 75, "best known", va="center", size=9.5)
-        bill.set(title="total cost", xlim=(-0.3, 1.3), ylim=(8100, 9200), xticks=[])
+        bill.text(
+            0.25,
+            lowest - 75,
+            name.replace(" cost", "").replace(" a fine", ""),
+            va="center",
+            size=9.5,
+        )
+        bill.set(title="total cost", xlim=(-0.3, 1.3), ylim=(bottom, top), xticks=[])
         summary = f"The total is {total:,.0f} dollars an hour."
         if missing := wanted[0] - power[0]:
-            return f"{summary} It includes a penalty, because {missing:.0f} MW are missing."
-        return f"{summary} That is {total - lowest:.0f} more than the best known cost."
+            fault = "missing" if missing > 0 else "too many"
+            return f"{summary} It includes a penalty, because {abs(missing):.0f} MW are {fault}."
+        return f"{summary} That is {total - lowest:.0f} more than the {name}."
 
     controls = {
         "second": slider("generator 2", 100, 400, 200, 5),
@@ -108,7 +164,7 @@ def by_hand_panel(fuel_costs: _Cost, total_cost: _Cost) -> Panel:
 
 
 def _small_map(total_cost: _Cost, bounds: np.ndarray) -> tuple[Landscape, np.ndarray]:
-    best = best_known(3, *_DEMANDS[3])[1:]
+    best, _ = _cheapest(total_cost)
     return survey(total_cost, bounds, best, size=240, by_rank=1), best
 
 

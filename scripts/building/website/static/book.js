@@ -16,7 +16,8 @@ function animate(panel) {
 
   controls.forEach(({ label, kind, choices, interval }, c) => {
     const row = make("label"), readout = make("output");
-    const input = make(kind === "menu" ? "select" : "input", { ariaLabel: label });
+    // Without autocomplete="off", Back would restore the controls, but not the picture.
+    const input = make(kind === "menu" ? "select" : "input", { ariaLabel: label, autocomplete: "off" });
     if (kind === "menu") input.append(...choices.map((text, place) => new Option(text, place)));
     else Object.assign(input, { type: kind, min: 0, max: choices.length - 1 });
     input[kind === "checkbox" ? "checked" : "value"] = places[c];
@@ -64,11 +65,22 @@ function addTools(picture) {
   }
   const tools = make("span", { className: "rcbbo-tools" }), view = make("span", { className: "rcbbo-view" });
   const button = make("button", { textContent: "enlarge" });
-  const toggle = () => {
-    const isLarge = frame.classList.toggle("rcbbo-large");
+  const show = (isLarge) => {
+    frame.classList.toggle("rcbbo-large", isLarge);
     [button.textContent, view.tabIndex] = isLarge ? ["close", 0] : ["enlarge", -1];
     button.focus({ preventScroll: true });
   };
+  // An enlarged picture is a step in the history, so that a phone's Back button closes it.
+  const toggle = () => {
+    if (frame.matches(".rcbbo-large")) {
+      show(false);
+      if (history.state === "enlarged") history.back();
+    } else {
+      history.pushState("enlarged", "");
+      show(true);
+    }
+  };
+  addEventListener("popstate", () => frame.matches(".rcbbo-large") && show(false));
   frame.classList.add("rcbbo-frame");
   button.addEventListener("click", toggle);
   picture.addEventListener("click", toggle);

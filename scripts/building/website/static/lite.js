@@ -25,6 +25,7 @@ async function start() {
   addEventListener("offline", () => note.hidden || cutOff());
   while (!window.jupyterapp) await pause(100);
   const { shell } = window.jupyterapp;
+  saveBeforeDownloading(window.jupyterapp);
   if (innerWidth < 760) {  // the file list would leave the notebook no room, until it is asked for
     const folding = setInterval(() => isNotebook(shell.currentWidget) && shell.collapseLeft(), 200);
     addEventListener("pointerdown", () => clearInterval(folding), { capture: true });
@@ -61,6 +62,25 @@ function saveInTurn(context) {
   const save = context.save.bind(context);
   context.save = () => inTurn(context, save);
 }
+
+// Download takes the saved file, which may lack the student's last ten seconds of work.
+function saveBeforeDownloading({ commands, shell }) {
+  const execute = commands.execute.bind(commands);
+  commands.execute = (command, ...rest) => {
+    if (!command.endsWith(":download")) return execute(command, ...rest);
+    const unsaved = [...shell.widgets("main")].filter(({ context }) => context?.model.dirty);
+    return Promise.all(unsaved.map(({ context }) => context.save())).then(() => execute(command, ...rest));
+  };
+}
+
+// The lessons link to the manual's Markdown files. JupyterLite lacks them, so open the book's pages.
+function openInTheBook(event) {
+  const link = event.target.closest?.("a[href]");
+  const page = link?.href.match(/\/lite\/files\/((?:docs|data)\/\w+)\.md(#.*)?$/);
+  if (page) link.href = link.dataset.book = `../../${page[1]}.html${page[2] ?? ""}`;
+  if (link?.dataset.book) event.stopPropagation();  // or Jupyter would look for the file
+}
+for (const kind of ["click", "auxclick", "contextmenu"]) addEventListener(kind, openInTheBook, { capture: true });
 
 // Each open notebook has a Python of its own, of some 500 MB, so only the latest stays open.
 function closeOldNotebooks(shell, first) {

@@ -1,0 +1,122 @@
+"""`read_columns` gives the right numbers, or stops and names the line."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import papermill
+import pytest
+from notebook_files import numbered, printed, read
+
+from rcbbo_nb.teaching import read_columns
+
+TABLE = "t;°C\n0;89,6\n10;\n1200;-3,72e1\n"
+ROWS = [[0, 1200], [89.6, -37.2]]
+
+
+def columns(text, **options):
+    return read_columns(text.encode(), ["t", "°C"], **options).tolist()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_is_read_shown_and_plotted(encoding, capsys):
+    Path("cup.csv").write_text(TABLE, encoding=encoding)
+    assert read_columns("cup.csv", ["t", "°C"]).tolist() == ROWS
+    said = capsys.readouterr().out
+    assert "Read 2 rows, from line 2 to line 4. Left out, because a value is missing: line 3" in said
+    assert "t from 0 to 1200, °C from -37.2 to 89.6." in said
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TABLE.replace("\n", "\r\n") + ";\r\n\r\n",
+        TABLE.replace("\n", ";\n").replace("°C;", "°C"),
+        "My cup, in March\n\n" + TABLE,
+        "sep=;\n# " + TABLE,
+        "# " + TABLE.replace(";", " ").replace("10 ", "10 nan"),
+        TABLE.replace("t;°C", "T;°c"),
+        TABLE.replace("10;", "10;#N/A"),
+        TABLE.replace(";", "\t"),
+        't;T;°C;note\n0;1;89,6;"two\nlines"\n1200;2;-37,2;5" pipe\n',
+        '"t";"°C"\n"0";"89,6"\n"1200";"-37,2"\n',
+        "Cup; March\n" + TABLE.replace(",", ".").replace(";", ","),
+        '°C, t,note\n"89,6",0,hot\n"-37,2",1200,"cold, very"\n',
+    ],
+)
+def test_ordinary_files(text):
+    assert columns(text) == ROWS
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1, 2], [2, 4], [3, 6], [6, 12]],  # the last happens to be the sum
+        [[1e-9, 2e-9], [2e-9, 1e-9], [3e-9, 5e-9], [4e-9, 3e-9]],
+        [[1_790_000_000 + 60 * n, 101_325 + n % 2] for n in range(5)],  # times and pressures
+    ],
+)
+def test_no_row_is_refused_for_its_numbers(rows):
+    text = "when,t,°C\n" + "".join(f"May {8 + n},{a},{b}\n" for n, (a, b) in enumerate(rows))
+    assert columns(text) == [list(column) for column in zip(*rows, strict=True)]
+
+
+@pytest.mark.parametrize("label", ["Min", "Max", "SD", "Mean value", "Razem", "平均", ""])
+@pytest.mark.parametrize("labels", [["1", "2", "3"], ["S8", "S9", "S10"]])
+def test_a_last_row_with_an_odd_label_is_named_and_both_ways_out_work(labels, label):
+    text = "id,t,°C\n" + "".join(f"{each},{n},7\n" for n, each in enumerate([*labels, label]))
+    with pytest.raises(ValueError, match=f"Line 5 has the label '{label}'.*line=4.*line=5"):
+        columns(text)
+    assert columns(text, last_line=4)[0] == [0, 1, 2]
+    assert columns(text, last_line=5)[0] == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(("note", "encoding"), [("Ťuhýk ť", "cp1250"), ("、熱い…", "shift_jis")])
+def test_a_note_in_another_alphabet_is_passed_over(note, encoding):
+    content = f"t,y,note\n0,1,{note}\n2,3,\n".encode(encoding)
+    assert read_columns(content, ["t", "y"]).tolist() == [[0, 2], [1, 3]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TABLE.replace("1200", "1.200"), "Line 4.*thousands"),
+        ("t;°C\n0;1.200\n", "Line 2 has 1.200.*decimal="),
+        (TABLE.replace("C\n", "C\nmin;degrees\n"), "Line 2.*first_line"),
+        (TABLE.replace("10;", "10;high"), "Line 3"),
+        (TABLE + "Max;89,6\n", "Line 5"),
+        ("t;°C;;t;°C\n0;1;;2;3\n", "Line 1.*one column for each"),
+        ('t;°C;note\n0;1;\n2;3;"open\n4;5;\n', "Line 3.*quotation mark"),
+        ('t;°C;note\n0;1;"\n2;3;\n4;5;"\n', "Line 2.*quotation mark"),
+        (TABLE.replace(";", ","), "Line 2.*more entries"),
+        ("day;t;°C\nMon;1;2\nMean:;1;2\nTue;3;4\n", "Line 3.*unlike"),
+        ("t;°C;what\n1;2;a\n1;2;b\n1;2;Max\n", "Line 4.*unlike"),
+        ("t;°C\n1;\n", "No row"),
+        ("t;°C", "No row"),
+        ("", "No line"),
+        ("PK\x03\x04", "Save it as CSV"),
+    ],
+)
+def test_it_stops_with_the_cause(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        columns(text)
+
+
+def test_the_options_that_the_messages_name():
+    assert columns(TABLE.replace("C\n", "C\nmin;degrees\n"), first_line=3) == ROWS
+    assert columns("t;°C\n0;1,200\n", decimal=",") == [[0], [1.2]]
+    with pytest.raises(FileNotFoundError, match=r"no file .*gone\.csv"):
+        read_columns("gone.csv", ["t"])
+
+
+def test_lesson_10_fits_the_file_that_is_named():
+    rows = [f"{t},{10 + 50 * 2.718281828 ** (-t / 30)}" for t in range(0, 120, 10)]
+    Path("mine.csv").write_text("\n".join(["minutes,celsius", *rows]))
+    cells = [cell.source for cell in read(numbered(10)).cells if cell.cell_type == "code"]
+    parts = [c for c in cells if "read_columns" in c or "def cooling" in c]
+    code = "\n".join(parts).replace("data_file = None", 'data_file = "mine.csv"')
+    notebook = read(numbered(10))
+    notebook.cells = [nbformat.v4.new_code_cell(code)]
+    said = printed(papermill.execute_notebook(notebook, None, progress_bar=False).cells[0])
+    fitted = [float(value) for value in re.findall(r"\w = (\S+), from the range", said)]
+    assert fitted == pytest.approx([10, 50, 30], rel=0.05)
