@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from rcbbo_nb._running.ledger import Ledger
+from rcbbo_nb._running.job_runs import JobRuns
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -34,6 +34,6 @@ def scratch_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def computed(monkeypatch):
     """The numbers of the runs that were computed instead of loaded."""
-    numbers, real = [], Ledger.record
-    monkeypatch.setattr(Ledger, "record", lambda *a: numbers.append(a[1]) or real(*a))
+    numbers, real = [], JobRuns.record
+    monkeypatch.setattr(JobRuns, "record", lambda *a: numbers.append(a[1]) or real(*a))
     return numbers

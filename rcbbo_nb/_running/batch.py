@@ -7,8 +7,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ..algorithms import _checks
+from .job_runs import JobRuns
 from .jobs import Job
-from .ledger import Ledger
 from .results import Run
 from .store import has_runs
 from .workers import Workers
@@ -57,36 +57,38 @@ def run_jobs(
             is_long = bar.format_dict["elapsed"] * bar.total / bar.n > _LONG_SECONDS
             bar.set_postfix_str("try workers=-1" if is_long else "")
 
-    ledgers = [Ledger(job, own, count_run) for job, own in zip(jobs, numbers, strict=True)]
+    all_job_runs = [JobRuns(job, own, count_run) for job, own in zip(jobs, numbers, strict=True)]
     if store is not None:
         folder = Path(store).expanduser()
         had_runs = resume and has_runs(folder)
-        saved = [ledger for ledger in ledgers if resume or ledger.job.is_ours]
+        saved = [job_runs for job_runs in all_job_runs if resume or job_runs.job.is_ours]
         # To find the saved runs of a user's code, run 0 is made again, which may take long.
-        is_slow = sum(not ledger.job.is_ours for ledger in saved) > 1
+        is_slow = sum(not job_runs.job.is_ours for job_runs in saved) > 1
         reused = 0
         checking = progress_bar(len(saved), "job", progress and is_slow, title="Run 0 of each")
         with checking, pool.minding_the_initializer():
-            for ledger in saved:
-                reused += ledger.open(folder)
+            for job_runs in saved:
+                reused += job_runs.open(folder, explain=report_reuse)
                 checking.update()
         if resume and report_reuse:
             why = " Those saved there differ in code, settings, bounds, budget, seed or run 0."
             print(f"Reused {reused:,} of {total:,} runs from {store}.", end="")
             print(why if had_runs and not reused and runs > 1 else "")
-    done = sum(len(ledger.runs) for ledger in ledgers)
+    done = sum(len(job_runs.runs) for job_runs in all_job_runs)
     bar = progress_bar(total, "run", progress and done < total, done)
     with bar, pool.minding_the_initializer():
         away = []
-        for ledger in ledgers:  # one by one, so that code with state runs in the same order as ever
-            if pool.accepts(ledger):
-                away.append(ledger)
+        for (
+            job_runs
+        ) in all_job_runs:  # one by one, so that code with state runs in the same order as ever
+            if pool.accepts(job_runs):
+                away.append(job_runs)
             else:
-                ledger.finish_here()
+                job_runs.finish_here()
         pool.run(away)
-        for ledger in away:
-            ledger.finish_here()  # whatever the workers could not be trusted with
-    return [[ledger.runs[number] for number in ledger.numbers] for ledger in ledgers]
+        for job_runs in away:
+            job_runs.finish_here()  # whatever the workers could not be trusted with
+    return [[job_runs.runs[number] for number in job_runs.numbers] for job_runs in all_job_runs]
 
 
 def check_size(jobs: Sequence[Job], runs: int) -> None:

@@ -10,15 +10,15 @@ import cloudpickle
 import numpy as np
 
 from .first_run import FirstRun
-from .inventory import USE_RNG, Inventory, Stocktaking, changed, plain_values
-from .ledger import Ledger
+from .inventory import USE_RNG, CodeScanner, Inventory, changed, plain_values
+from .job_runs import JobRuns
 from .results import Run
 
 
 class Report(NamedTuple):
     """What a worker sends back: a run, or the error that stopped it."""
 
-    place: int  # of the ledger, among those that were sent
+    place: int  # of the job, among those that were sent
     number: int
     run: Run | None = None
     error: str = ""
@@ -32,7 +32,7 @@ def work(parcel: bytes, place: int, number: int, is_ours: bool) -> Report:
         job = pickle.loads(parcel)
         if is_ours:
             return Report(place, number, job.run(number))
-        variables = plain_values(Stocktaking(job).found) if number == 0 else None
+        variables = plain_values(CodeScanner(job).found) if number == 0 else None
         before = cloudpickle.dumps(job)
         run = job.run(number, keep_total=number == 0)
         return Report(place, number, run, "", cloudpickle.dumps(job) != before, variables)
@@ -41,9 +41,9 @@ def work(parcel: bytes, place: int, number: int, is_ours: bool) -> Report:
 
 
 class Dispatch:
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.is_trusted = ledger, ledger.job.is_ours
-        self.numbers = ledger.missing if self.is_trusted else [0, *ledger.missing]
+    def __init__(self, job_runs: JobRuns) -> None:
+        self.job_runs, self.is_trusted = job_runs, job_runs.job.is_ours
+        self.numbers = job_runs.missing if self.is_trusted else [0, *job_runs.missing]
         self.fault = ""  # why the rest of the runs must be made here
         self._held: dict[int, Run] = {}
 
@@ -51,18 +51,20 @@ class Dispatch:
         if self.fault:
             return
         if report.run is None:
-            if report.number in self.ledger.missing:
-                self.ledger.run_here(report.number)  # if it fails here too, its error says it best
+            if report.number in self.job_runs.missing:
+                self.job_runs.run_here(
+                    report.number
+                )  # if it fails here too, its error says it best
             self.fault = f"fails in a worker ({report.error})."
         elif report.kept_state:  # in a branch that run 0 never took
             self.fault = f"keeps state in some runs. {USE_RNG}"
         elif report.variables is not None:
-            self.fault = _difference(self.ledger.first_run, report.run, report.variables)
+            self.fault = _difference(self.job_runs.first_run, report.run, report.variables)
             self.is_trusted = not self.fault
         else:
             self._held[report.number] = report.run
         while self.is_trusted and self._held:
-            self.ledger.record(*self._held.popitem())
+            self.job_runs.record(*self._held.popitem())
 
 
 def _difference(first_run: FirstRun, run: Run, variables: Inventory) -> str:

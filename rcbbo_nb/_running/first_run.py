@@ -11,12 +11,12 @@ import numpy as np
 
 from .._paths import PACKAGE
 from ..algorithms import REVISION
-from .inventory import GENERATORS, Inventory, Parts, Stocktaking, changed
+from .inventory import GENERATORS, CodeScanner, Inventory, Parts, changed
 from .jobs import Job
 from .results import Run
 
 
-class _AsInVersion03(Stocktaking):
+class _AsInVersion03(CodeScanner):
     """Version 0.3 saw less of some code, and so saved its runs under another key."""
 
     @staticmethod
@@ -39,9 +39,9 @@ class FirstRun:
     """
 
     def __init__(self, job: Job, make_run: Callable[[], Run]) -> None:
-        before, earlier = Stocktaking(job), _AsInVersion03(job).found
+        before, earlier = CodeScanner(job), _AsInVersion03(job).found
         self.run, self.variables, self.unreadable = make_run(), before.found, before.unreadable
-        after = Stocktaking(job).found
+        after = CodeScanner(job).found
         self.changed = [name for name in changed(self.variables, after) if name != GENERATORS]
         self.steady = _unchanged(self.variables, after)
         self.key = self._key(job, self.steady)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..algorithms._methods import OwnOptimizer
 from .jobs import Job
-from .store import Shelf
+from .store import RunFolder
 from .workers import Workers
 
 _LONG_EVALUATIONS = 30_000_000  # our own code is through fewer in some seconds
@@ -30,7 +30,7 @@ def announce(
     if len(ours) == len(jobs) and runs * sum(job.max_nffes for job in jobs) < _LONG_EVALUATIONS:
         return
     missing = [
-        Shelf(store, job.key()).count_missing(range(first, runs)) if job.is_ours else runs
+        RunFolder(store, job.key()).count_missing(range(first, runs)) if job.is_ours else runs
         for job, first in zip(jobs, first_runs or [0] * len(jobs), strict=True)
     ]
     pool = Workers(workers, jobs)

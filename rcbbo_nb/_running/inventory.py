@@ -32,7 +32,7 @@ _CONTAINERS = ("builtins", "collections", "functools", "types")  # modules whose
 _NO_DATA = ("_thread", "_abc")  # modules whose objects, such as locks, hold nothing to edit
 
 
-class Stocktaking:
+class CodeScanner:
     """Follows a job from name to name. Data is digested by pickling; code has named parts."""
 
     is_users_file: Any = staticmethod(is_users_file)

@@ -61,7 +61,7 @@ class Job:
         return self.has_our_function and self.has_our_algorithm
 
     @property
-    def suspects(self) -> str:
+    def names_of_user_code(self) -> str:
         """The names of the user's functions, for a message."""
         parts = [self.func, *vars(self.algorithm).values()]
         own = [part for part in parts if callable(part) and not isinstance(part, Benchmark)]
@@ -81,8 +81,9 @@ class Job:
         return np.random.Generator(np.random.SFC64(seed))  # frozen: it decides what a seed gives
 
     def how_to_repeat(self, number: int) -> str:
+        name = self.title or self.names_of_user_code
         return (
-            f"This happened in run {number} (counting from 0) of {self.title or self.suspects}. "
+            f"This happened in run {number} (counting from 0) of {name}. "
             "To repeat that run alone, call minimize with the same function, bounds, algorithm "
             f"and settings, and with\n  max_nffes={self.max_nffes}, rng=np.random.Generator("
             f"np.random.SFC64(np.random.SeedSequence({self.seed}, "
@@ -104,7 +105,7 @@ class Job:
         ]
         if not pairs:
             return ""
-        example = about_a_worse_answer(self.title or self.suspects, *pairs[0])
+        example = about_a_worse_answer(self.title or self.names_of_user_code, *pairs[0])
         return (
             f"In {len(pairs)} of {len(runs)} runs, the score is not the answer. In one, {example}"
         )

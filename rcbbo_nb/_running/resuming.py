@@ -7,36 +7,42 @@ from pathlib import Path
 from .first_run import FirstRun
 from .inventory import USE_RNG, changed
 from .jobs import Job
-from .store import Shelf, saved_keys
+from .store import RunFolder, saved_keys
 
 
-def shelf_for(job: Job, first_run: FirstRun, store: Path) -> Shelf | None:
-    """Where this job's runs are saved; None if they must not be."""
+def run_folder_for(job: Job, first_run: FirstRun, store: Path, explain: bool) -> RunFolder | None:
+    """Where this job's runs are saved; None if they must not be.
+
+    explain: whether to say why the saved runs of a similar job do not fit.
+    """
+    names = job.names_of_user_code
     if first_run.draws_elsewhere:
         warnings.warn(
-            f"The runs of {job.suspects} are not saved: it draws from a generator of its own, "
+            f"The runs of {names} are not saved: it draws from a generator of its own, "
             f"which cannot be resumed. {USE_RNG}",
             stacklevel=1,
         )
         return None
-    shelf, notes = Shelf(store, first_run.key), []
+    run_folder, notes = RunFolder(store, first_run.key), []
     if (
-        shelf.is_empty
+        run_folder.is_empty
         and first_run.key_in_0_3 != first_run.key
-        and shelf.adopt(first_run.key_in_0_3)
+        and run_folder.adopt(first_run.key_in_0_3)
     ):
         notes.append("version 0.3 saved its runs, and could not see all of its code")
     if first_run.unreadable:
         notes.append(f"{', '.join(sorted(first_run.unreadable))} cannot be looked into")
-    if notes and not shelf.is_empty:
-        print(f"{job.suspects}: {'; '.join(notes)}. If you have edited that, use a new store.")
+    if notes and not run_folder.is_empty:
+        print(
+            f"{names}: {'; '.join(notes)}. If you have edited that, use a new store."
+        )
     digests = {
         n: [hashlib.sha256(repr(v).encode()).hexdigest()[:12]] for n, v in first_run.steady.items()
     }
-    if shelf.is_empty and (reason := _why_not_reused(first_run, digests, store)):
-        print(f"The saved runs of {job.suspects} are not reused: {reason}")
-    shelf.describe(digests)
-    return shelf
+    if explain and run_folder.is_empty and (reason := _why_not_reused(first_run, digests, store)):
+        print(f"The saved runs of {names} are not reused: {reason}")
+    run_folder.describe(digests)
+    return run_folder
 
 
 def _why_not_reused(first_run: FirstRun, digests: dict[str, list[str]], store: Path) -> str:

@@ -41,7 +41,7 @@ def saved_keys(store: Path) -> Iterator[tuple[dict[str, Any], dict[str, list[str
             yield json.loads(str(saved["key"])), variables
 
 
-class Shelf:
+class RunFolder:
     """The folder of a store that holds the runs of one experiment, described by `key`."""
 
     def __init__(self, store: Path, key: dict[str, Any]) -> None:
@@ -66,7 +66,7 @@ class Shelf:
         """Take over the runs saved under an older key, once: after an edit they would be stale."""
         if not _folder_of(self._store, old_key).exists():
             return False
-        old = Shelf(self._store, old_key)
+        old = RunFolder(self._store, old_key)
         for number in [int(path.stem) for path in old._folder.glob("[0-9]*.npz")]:
             if run := old.load(number):
                 self.save(number, run)

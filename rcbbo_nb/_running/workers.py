@@ -13,8 +13,8 @@ from joblib.parallel import LokyBackend, get_active_backend
 from ..algorithms import _checks
 from .dispatch import Dispatch, work
 from .inventory import USE_RNG
+from .job_runs import JobRuns
 from .jobs import Job
-from .ledger import Ledger
 from .surroundings import shadowing_file, start_worker, surroundings
 
 
@@ -60,7 +60,7 @@ class Workers:
         try:
             self._parcels[id(job)] = cloudpickle.dumps(job)
         except Exception as error:  # pickling raises whatever an object's own code does
-            reason = f"{job.suspects} cannot be sent to a worker ({error})."
+            reason = f"{job.names_of_user_code} cannot be sent to a worker ({error})."
             if insist and not getattr(self._backend, "uses_threads", False):
                 raise TypeError(f"{reason} Pass workers=1, or leave workers out.") from error
             self._explain(reason)
@@ -79,13 +79,13 @@ class Workers:
                 )
             raise
 
-    def accepts(self, ledger: Ledger) -> bool:
-        """Whether to send a ledger's runs away. For a user's code, this makes run 0 here."""
-        if id(ledger.job) not in self._parcels or not ledger.missing:
+    def accepts(self, job_runs: JobRuns) -> bool:
+        """Whether to send a job's runs away. For a user's code, this makes run 0 here."""
+        if id(job_runs.job) not in self._parcels or not job_runs.missing:
             return False
-        if ledger.job.is_ours:
+        if job_runs.job.is_ours:
             return True
-        first_run, name = ledger.first_run, ledger.job.suspects
+        first_run, name = job_runs.first_run, job_runs.job.names_of_user_code
         if first_run.draws_elsewhere:
             self._explain(f"{name} draws from a generator that workers would copy. {USE_RNG}")
         elif first_run.seeds_numpy and not self._is_local:
@@ -96,20 +96,20 @@ class Workers:
                 "copy. To use workers, drop the log or counter, or fill the cache."
             )
         else:
-            return bool(ledger.missing)
+            return bool(job_runs.missing)
         return False
 
-    def run(self, ledgers: list[Ledger]) -> None:
-        """Record in each ledger the runs that can be trusted, and leave the others missing."""
-        if (runs := sum(len(ledger.missing) for ledger in ledgers)) < 2:
+    def run(self, all_job_runs: list[JobRuns]) -> None:
+        """Record each job's runs that can be trusted, and leave the others missing."""
+        if (runs := sum(len(job_runs.missing) for job_runs in all_job_runs)) < 2:
             return
         if self._is_local and (file := shadowing_file()):
             self._explain(f"workers would import {file} in place of the real module. Rename it.")
             return
-        sent = [Dispatch(ledger) for ledger in ledgers]
+        sent = [Dispatch(job_runs) for job_runs in all_job_runs]
         tasks = (
             delayed(work)(
-                self._parcels[id(each.ledger.job)], place, number, each.ledger.job.is_ours
+                self._parcels[id(each.job_runs.job)], place, number, each.job_runs.job.is_ours
             )
             for place, each in enumerate(sent)
             for number in each.numbers
@@ -122,9 +122,11 @@ class Workers:
                 for report in reports:
                     (dispatch := sent[report.place]).receive(report)
                     if dispatch.fault:
-                        self._explain(f"{dispatch.ledger.job.suspects} {dispatch.fault}")
+                        self._explain(
+                            f"{dispatch.job_runs.job.names_of_user_code} {dispatch.fault}"
+                        )
         except BrokenExecutor as error:
-            if any(each.is_trusted and not each.ledger.job.is_ours for each in sent):
+            if any(each.is_trusted and not each.job_runs.job.is_ours for each in sent):
                 raise  # the workers did start, so the code that killed one might kill the notebook
             self._explain(f"a worker died, or could not start ({type(error).__name__}).")
 

@@ -31,6 +31,8 @@ class Generation(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
+    """An algorithm's settings. A subclass adds its own, and says how to make the generations."""
+
     pop_size: int = 100  # NP
 
     def __post_init__(self) -> None:

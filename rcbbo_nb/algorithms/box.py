@@ -12,11 +12,14 @@ _FROM_CORNERS = " If you have (lower, upper), write bounds=list(zip(lower, upper
 
 
 class Box(NamedTuple):
+    """The search space: a lower and an upper bound for each variable."""
+
     low: np.ndarray
     high: np.ndarray
 
     @property
     def dimension(self) -> int:
+        """The number of variables, D."""
         return len(self.low)
 
     def tiled(self, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -32,6 +32,8 @@ class Breeder(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class EP(Algorithm):
+    """Evolutionary programming: parents and offspring compete in a tournament of `opponents`."""
+
     opponents: int = 10  # q
 
     def __post_init__(self) -> None:
@@ -48,6 +50,7 @@ class EP(Algorithm):
     def generations(
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
+        """Yield the first population, and then the survivors of each tournament."""
         points = box.sample(self.pop_size, rng)
         breeder = self._breeder(box, rng)
         q, entrants = self.opponents, 2 * self.pop_size
@@ -131,6 +134,7 @@ class StepSizes:
         return np.minimum(np.maximum(steps, self._floor), self._cap[: len(steps)])
 
     def select(self, survivors: np.ndarray) -> np.ndarray:
+        """Keep the step sizes of these survivors, and return them."""
         # A child moves by the sizes it inherited and changes them afterwards. Selection cannot
         # see that change, so it is drawn only for the children that survive.
         steps = np.concatenate([self.parents, self.children]).take(survivors, axis=0)

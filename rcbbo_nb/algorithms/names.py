@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from . import _checks
-from ._habits import advice
+from ._foreign_keywords import advice
 from .base import Algorithm
 from .bbo import BBO
 from .ep import BiogeographyEP, SelfAdaptiveEP

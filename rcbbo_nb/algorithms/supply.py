@@ -22,6 +22,7 @@ class Supply:
         self._stock = draw(0)
 
     def take(self, count: int) -> np.ndarray:
+        """Return the next `count` rows. If too few are left, drop those, and draw a new stock."""
         if count > len(self._stock):
             self._stock = self._draw(max(count, self._rows))
         taken, self._stock = self._stock[:count], self._stock[count:]

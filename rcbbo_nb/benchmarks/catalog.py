@@ -88,6 +88,7 @@ class Benchmark:
 
     @property
     def dimension(self) -> int:
+        """The number of variables, D."""
         return len(self.bounds)
 
     @property

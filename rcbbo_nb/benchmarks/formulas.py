@@ -16,51 +16,62 @@ def _one_to_d(x: np.ndarray) -> np.ndarray:
 
 
 def sphere(x: np.ndarray) -> np.ndarray:
+    """f01: the sum of the squares."""
     return (x * x).sum(axis=1)
 
 
 def schwefel_2_22(x: np.ndarray) -> np.ndarray:
+    """f02: the sum plus the product of the absolute values."""
     size = np.abs(x)
     with np.errstate(over="ignore"):  # at D of several hundred the product passes 1e308
         return size.sum(axis=1) + size.prod(axis=1)
 
 
 def schwefel_1_2(x: np.ndarray) -> np.ndarray:
+    """f03: the sum of the squares of the running totals."""
     return sphere(x.cumsum(axis=1))
 
 
 def schwefel_2_21(x: np.ndarray) -> np.ndarray:
+    """f04: the largest absolute value."""
     return np.abs(x).max(axis=1)
 
 
 def rosenbrock(x: np.ndarray) -> np.ndarray:
+    """f05: a narrow, curved valley."""
     head, tail = x[:, :-1].copy(), x[:, 1:].copy()  # contiguous arrays are faster
     return 100 * sphere(tail - head * head) + sphere(head - 1)
 
 
 def step(x: np.ndarray) -> np.ndarray:
+    """f06: the sphere of the values rounded to whole numbers."""
     return sphere(np.floor(x + 0.5))
 
 
 def quartic(x: np.ndarray) -> np.ndarray:
+    """f07 without its noise: the sum of i times x_i to the fourth power."""
     return (np.square(x * x) * _one_to_d(x)).sum(axis=1)
 
 
 def schwefel_2_26(x: np.ndarray) -> np.ndarray:
+    """f08: deep local minima that lie far apart."""
     return -(x * sin(sqrt(np.abs(x)))).sum(axis=1)
 
 
 def rastrigin(x: np.ndarray) -> np.ndarray:
+    """f09: the sphere, with a local minimum near every point of whole numbers."""
     return sphere(x) + 20 * sphere(sin(pi * x))  # 10 - 10 cos 2a = 20 sin^2 a
 
 
 def ackley(x: np.ndarray) -> np.ndarray:
+    """f10: a funnel with ripples."""
     d = x.shape[1]
     funnel = 1 - exp(-0.2 * sqrt(sphere(x) / d))
     return 20 * funnel + (exp(1.0) - exp(cos(2 * pi * x).sum(axis=1) / d))
 
 
 def griewank(x: np.ndarray) -> np.ndarray:
+    """f11: a wide bowl, with ripples that link the variables."""
     return sphere(x) / 4000 + (1 - cos(x / sqrt(_one_to_d(x))).prod(axis=1))
 
 
@@ -70,6 +81,7 @@ def _wall(x: np.ndarray, edge: float) -> np.ndarray:
 
 
 def penalized_1(x: np.ndarray) -> np.ndarray:
+    """f12: a bowl with ripples, and a penalty outside [-10, 10]."""
     z = (x + 1) / 4  # y - 1
     ripple = 10 * sin(pi * z) ** 2
     coupled = (z[:, :-1] ** 2 * ripple[:, 1:]).sum(axis=1)
@@ -86,6 +98,7 @@ def penalized_2(x: np.ndarray, depth: float = 1) -> np.ndarray:
 
 
 def foxholes(x: np.ndarray) -> np.ndarray:
+    """f14: a plateau with 25 narrow holes."""
     square = (x[:, :, None] - np.array([-32.0, -16, 0, 16, 32])) ** 2
     sixth = square * square * square
     distance = (sixth[:, 0, None, :] + sixth[:, 1, :, None]).reshape(len(x), 25)
@@ -100,6 +113,7 @@ KOWALIK_RATE = np.array(
 
 
 def kowalik(x: np.ndarray) -> np.ndarray:
+    """f15: the sum of squared residuals in a fit to 11 enzyme measurements."""
     b = KOWALIK_CONCENTRATION
     x1, x2, x3, x4 = x.T[:, :, None]
     with np.errstate(divide="ignore", invalid="ignore"):  # the box holds poles of the model
@@ -107,17 +121,20 @@ def kowalik(x: np.ndarray) -> np.ndarray:
 
 
 def six_hump_camel(x: np.ndarray) -> np.ndarray:
+    """f16: six local minima in two variables, of which two are global."""
     a, b = (x * x).T
     return 4 * a - 2.1 * a * a + a * a * a / 3 + x[:, 0] * x[:, 1] - 4 * b + 4 * b * b
 
 
 def branin(x: np.ndarray) -> np.ndarray:
+    """f17: three global minima in two variables."""
     a, b = x.T
     valley = b - 5.1 / (4 * pi**2) * a * a + 5 / pi * a - 6
     return valley**2 + 10 * (1 - 1 / (8 * pi)) * cos(a) + 10
 
 
 def goldstein_price(x: np.ndarray) -> np.ndarray:
+    """f18: a polynomial in two variables, whose minimum is 3 at (0, -1)."""
     a, b = x.T
     first = 19 - 14 * a + 3 * a * a - 14 * b + 6 * a * b + 3 * b * b
     second = 18 - 32 * a + 12 * a * a + 48 * b - 36 * a * b + 27 * b * b
@@ -158,6 +175,7 @@ _HARTMANN_CENTRES = {
 
 
 def hartmann(x: np.ndarray) -> np.ndarray:
+    """f19 and f20: four Gaussian wells, in three or six variables."""
     steepness, centres = _HARTMANN_STEEPNESS[x.shape[1]], _HARTMANN_CENTRES[x.shape[1]]
     distance = (steepness * (x[:, None] - centres) ** 2).sum(axis=2)
     return -(_HARTMANN_DEPTHS * exp(-distance)).sum(axis=1)
@@ -175,6 +193,7 @@ _SHEKEL_CENTRES = np.array(
 
 
 def shekel(x: np.ndarray, wells: int) -> np.ndarray:
+    """f21 to f23: 5, 7 or 10 narrow `wells` in four variables."""
     distance = ((x[:, :, None] - _SHEKEL_CENTRES[:, :wells]) ** 2).sum(axis=1)
     return -(1 / (distance + _SHEKEL_WIDTHS[:wells])).sum(axis=1)
 

@@ -58,7 +58,7 @@ def _chances_of_sums(scores: tuple[int, ...], count: int) -> np.ndarray:
     return np.asarray(ways[count] / ways[count].sum())
 
 
-def clear_change(new: np.ndarray, old: np.ndarray) -> int:
+def direction_of_change(new: np.ndarray, old: np.ndarray) -> int:
     """-1 if the new errors are clearly lower (p < 0.01), 1 if clearly higher, and otherwise 0."""
     new, old = np.maximum(new, SOLVED), np.maximum(old, SOLVED)
     if mann_whitney_p(new, old) >= 0.01:
@@ -66,7 +66,7 @@ def clear_change(new: np.ndarray, old: np.ndarray) -> int:
     return -1 if a12(new, old) > 0.5 else 1
 
 
-def clear_changes(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+def directions_after_holm(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
     """The same for many (new, old) pairs, with a chance of at most 5% that any is a false alarm."""
     floored = [(np.maximum(new, SOLVED), np.maximum(old, SOLVED)) for new, old in pairs]
     clear = holm(np.array([permutation_p(*pair) for pair in floored])) < 0.05

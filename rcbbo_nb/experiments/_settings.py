@@ -28,6 +28,18 @@ def changed_settings(study: str, m_max: Any, pop_size: Any) -> dict[str, Any]:
     return changes
 
 
+def checked_size(
+    runs: Any, seed: Any, budget_scale: Any, recompute: Any
+) -> tuple[int, int, float, bool]:
+    """The parameters that every study and the sweep have."""
+    return (
+        _checks.whole_number("runs", runs, 1),
+        _checks.whole_number("seed", seed, 0),
+        _checks.positive_number("budget_scale", budget_scale, 1000),
+        _checks.true_or_false("recompute", recompute, or_text=True),
+    )
+
+
 def budgets_in_words(cells: list[Cell], budget_scale: float) -> str:
     if budget_scale == 1:
         return "the full budgets"

@@ -1,4 +1,4 @@
-"""The shipped files of results: where they are, their notes, and when two numbers are the same."""
+"""The shipped files of results: where they are, their rows and their notes."""
 
 import json
 import platform
@@ -75,6 +75,7 @@ def shipped_notes_text(results: Path) -> str:
     return json.dumps(about, indent=1) + "\n"
 
 
-def same_numbers(live: Any, saved: Any) -> bool:
-    # Another CPU rounds sin and exp differently in the last bit, and curves are kept to six digits.
-    return bool(np.allclose(live, saved, rtol=2e-5, atol=1e-10))
+def errors_by_entry(rows: pd.DataFrame) -> dict[tuple[str, str], np.ndarray]:
+    """Each (function, algorithm) entry's errors, in the order of the runs."""
+    groups = rows.sort_values("run", kind="stable").groupby(["function", "algorithm"], sort=False)
+    return {(str(f), str(label)): errors.to_numpy() for (f, label), errors in groups["error"]}

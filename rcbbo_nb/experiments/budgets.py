@@ -17,4 +17,5 @@ _EXCEPTIONS = {
 
 
 def paper_budget(function: Benchmark, algorithm: str) -> int:
+    """Return the evaluations that this algorithm gets on this function in the paper's tables."""
     return _EXCEPTIONS.get(algorithm.upper(), {}).get(function.name, function.max_nffes)

@@ -24,6 +24,8 @@ _Kind = tuple[Callable[[str, str], bool], Callable[[str, str], Any]]
 
 
 class Claim(NamedTuple):
+    """One of the paper's statements, the functions that it is about, and how to test it."""
+
     section: str
     text: str
     functions: Sequence[str]

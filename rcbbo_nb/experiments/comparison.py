@@ -115,6 +115,7 @@ def extra_tests(study: Study) -> pd.DataFrame:
 
 
 def unpaired_mark(ours: np.ndarray, rival: np.ndarray) -> str:
+    """Return "a" if our errors are significantly lower in Welch's test, "b" if higher, or ""."""
     return mark(welch_p(summarize(ours), summarize(rival)), rival.mean() - ours.mean())
 
 

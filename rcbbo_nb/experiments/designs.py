@@ -39,6 +39,8 @@ _RULE_CELLS = (("f01", "RCBBO-G"), ("f03", "BBO"), ("f07", "BBO"), ("f09", "RCBB
 
 
 class Cell(NamedTuple):
+    """One entry of a table: a method on a function, with its budget and its column's label."""
+
     function: str
     label: str  # an algorithm's name, then ": variant" if it is not run as in the tables
     algorithm: Method
@@ -61,6 +63,7 @@ def _cell(
 
 
 def design(study: str, reading: str = "textbook") -> list[Cell]:
+    """Return all the entries of a study, row by row."""
     if study == "ablation" and reading != "textbook":
         raise ValueError("ablation varies the textbook reading; 'rules' varies the authors'.")
     match study:

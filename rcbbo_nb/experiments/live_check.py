@@ -1,10 +1,10 @@
 """Recompute a sample of a study's runs, to show that this code gives them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ._shipping import same_numbers
 from .study import Study, job_for, row_for
 
 _SAMPLE_EVALUATIONS = 1_500_000
@@ -12,11 +12,24 @@ _SAMPLE_EVALUATIONS = 1_500_000
 
 @dataclass(frozen=True, repr=False)
 class LiveCheck:
+    """Shipped runs that were made again: a line for each, and how many came out differently."""
+
     lines: list[str]
     failures: int
 
+    @classmethod
+    def _of(cls, samples: list[tuple[str, Any, Any]]) -> "LiveCheck":
+        """Each sample has a title, its shipped numbers and today's. A line shows the last one."""
+        lines = []
+        for title, saved, now in samples:
+            # Another CPU rounds sin and exp differently, and curves are kept to six digits.
+            word = "same" if np.allclose(now, saved, rtol=2e-5, atol=1e-10) else "DIFFERENT"
+            lines.append(f"{title}: shipped {saved[-1]:<12.6g} now {now[-1]:<12.6g} {word}")
+        return cls(lines, sum(line.endswith("DIFFERENT") for line in lines))
+
     @property
     def passed(self) -> bool:
+        """Whether every run came out as it was shipped."""
         return self.failures == 0
 
     @property
@@ -61,16 +74,12 @@ def live_check(study: Study) -> LiveCheck:
 
     shipped = study.frame.set_index(["function", "algorithm", "run"]).to_dict("index")
     width = max(len(cells[index].label) for index in chosen)
-    lines, failures = [], 0
+    samples = []
     for cell in (cells[index] for index in sorted(chosen)):
         number = int(rng.integers(counts[cell.label]))
         live = row_for(study.name, cell, number, job_for(cell, study.seed).run(number).history)
         saved = shipped[cell.function, cell.label, number]
-        same = same_numbers([live[str(column)] for column in saved], list(saved.values()))
-        failures += not same
-        lines.append(
-            f"{cell.function} {cell.label:{width}} run {number:2}: "
-            f"shipped {saved['value']:<12.6g} now {live['value']:<12.6g} "
-            + ("same" if same else "DIFFERENT")
-        )
-    return LiveCheck(lines, failures)
+        columns = [*map(str, saved), "value"]
+        title = f"{cell.function} {cell.label:{width}} run {number:2}"
+        samples.append((title, [saved[c] for c in columns], [live[c] for c in columns]))
+    return LiveCheck._of(samples)

@@ -9,18 +9,23 @@ from .published import PAPER_RUNS
 
 
 class Summary(NamedTuple):
+    """What a table says about some runs: the mean, the standard deviation and their number."""
+
     mean: float
     std: float
     runs: int
 
 
 class Verdict(NamedTuple):
+    """How our mean error compares with a published one: a word, ours over theirs, and p."""
+
     word: str  # "agrees", "close", "differs (better)" or "differs (worse)"
     ratio: float
     p: float
 
 
 def summarize(errors: np.ndarray) -> Summary:
+    """Return the errors' Summary. One run has a standard deviation of NaN."""
     std = float(np.std(errors, ddof=1)) if len(errors) > 1 else np.nan
     return Summary(float(np.mean(errors)), std, len(errors))
 

@@ -20,10 +20,10 @@ from .._running.results import Run
 from ..algorithms import _checks
 from ..benchmarks import benchmark
 from ._extra import WITH_EXTRA, extra_methods, with_extra
-from ._settings import PAPER_SETTING, adjusted, budgets_in_words, changed_settings
+from ._settings import PAPER_SETTING, adjusted, budgets_in_words, changed_settings, checked_size
 from ._shipping import CHECKPOINTS as CHECKPOINTS
 from ._shipping import SHIPPED_SEED as SHIPPED_SEED
-from ._shipping import notes_text, shipped_file, shipped_notes_text, shipped_rows
+from ._shipping import errors_by_entry, notes_text, shipped_file, shipped_notes_text, shipped_rows
 from .designs import Cell, design
 from .published import PAPER_RUNS
 
@@ -103,8 +103,7 @@ class Study:
 
     def errors(self) -> dict[tuple[str, str], np.ndarray]:
         """Each (function, algorithm) cell's errors, in the order of the runs."""
-        groups = self.frame.groupby(["function", "algorithm"], sort=False)["error"]
-        return {(str(f), str(label)): errors.to_numpy() for (f, label), errors in groups}
+        return errors_by_entry(self.frame)
 
     def output_path(self, suffix: str) -> Path:
         """The path in `output_dir` of this study's file with an ending such as ".csv"."""
@@ -169,9 +168,7 @@ def run_study(
         `race` takes: an algorithm's name, a dict of settings, or an optimizer function. The text
         "FILE.py:NAME" takes one from a file.
     """
-    runs, seed = _checks.whole_number("runs", runs, 1), _checks.whole_number("seed", seed, 0)
-    scale = _checks.positive_number("budget_scale", budget_scale, 1000)
-    recompute = _checks.true_or_false("recompute", recompute, or_text=True)
+    runs, seed, scale, recompute = checked_size(runs, seed, budget_scale, recompute)
     _checks.one_of("reading", reading, ["textbook", "authors"])
     reading = "authors" if name == "rules" else reading
     folder = writable_folder(output_dir)
@@ -255,6 +252,7 @@ def _starts_like_bbo(cell: Cell, new: list[Run], papers: list[Cell], runs: int, 
 
 
 def writable_folder(output_dir: str | os.PathLike[str]) -> Path:
+    """Return `output_dir` as a path, unless writing there would change the shipped data."""
     if not isinstance(output_dir, str | os.PathLike):
         raise TypeError(
             f"output_dir must be a folder's name, not the {type(output_dir).__name__} "
@@ -267,6 +265,7 @@ def writable_folder(output_dir: str | os.PathLike[str]) -> Path:
 
 
 def choose_cells(cells: list[Cell], functions: str | Sequence[str] | None) -> list[Cell]:
+    """Return the entries of the named functions. None means all, and one text may list several."""
     if functions is None or functions == "all":
         return cells
     names = re.findall(r"[^\s,\[\]'\"]+", functions) if isinstance(functions, str) else functions
@@ -279,6 +278,7 @@ def choose_cells(cells: list[Cell], functions: str | Sequence[str] | None) -> li
 
 
 def job_for(cell: Cell, seed: int) -> Job:
+    """Return the job that makes an entry's runs."""
     function = benchmark(cell.function, variant=cell.function_variant)
     title = f"{cell.label!r} on {cell.function}"
     return Job(function, function.bounds, cell.algorithm, cell.max_nffes, seed, title=title)
@@ -291,6 +291,7 @@ def checkpoint_generations(cell: Cell) -> np.ndarray:
 
 
 def row_for(study: str, cell: Cell, number: int, history: np.ndarray) -> dict[str, Any]:
+    """Return one run as a row of a study's frame, from its best value after each population."""
     errors = history - benchmark(cell.function).optimum
     row: dict[str, Any] = {"function": cell.function, "algorithm": cell.label, "run": number}
     row |= {"value": history[-1], "error": errors[-1]}

@@ -12,14 +12,13 @@ import pandas as pd
 from .._running.batch import check_size, run_jobs
 from .._running.files import csv_text, export_files, make_folder, read_shipped
 from .._running.forecast import announce
-from ..algorithms import _checks
-from ._settings import SWEPT_M_MAX, SWEPT_POP_SIZES, adjusted, budgets_in_words
+from ._settings import SWEPT_M_MAX, SWEPT_POP_SIZES, adjusted, budgets_in_words, checked_size
 from ._shipping import (
     SWEEP_ENTRY,
     SWEEP_FILE,
     SWEEP_RUNS,
+    errors_by_entry,
     notes_text,
-    same_numbers,
     shipped_notes_text,
     shipped_sweep,
 )
@@ -30,6 +29,8 @@ from .study import CHECKPOINTS, SHIPPED_SEED, choose_cells, job_for, row_for, wr
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
+    """Table 2's runs at every setting of the sliders, as `run_sweep` returns them."""
+
     cells: list[Cell]
     frame: pd.DataFrame  # one row a run: m_max, pop_size, function, algorithm, run, error
     curves: pd.DataFrame  # one row an entry of Fig. 1: its mean error at each checkpoint
@@ -57,14 +58,14 @@ class Sweep:
                 "run_study('table2', reading='authors', m_max=..., pop_size=...)."
             )
         rows = self.frame[(self.frame["m_max"] == m_max) & (self.frame["pop_size"] == pop_size)]
-        groups = rows.sort_values("run", kind="stable").groupby(SWEEP_ENTRY[2:], sort=False)
-        return {(str(f), str(name)): each.to_numpy() for (f, name), each in groups["error"]}
+        return errors_by_entry(rows)
 
     def live_check(self) -> LiveCheck:
         """Repeat from scratch one run at each setting, and three of the mean curves."""
         if not self.shipped:
             return LiveCheck([], 0)
-        rng, lines, failures = np.random.default_rng(self.seed), [], 0
+        rng = np.random.default_rng(self.seed)
+        compared = []
         most = max(150_000, min(cell.max_nffes for cell in self.cells))
         quick = [cell for cell in self.cells if cell.max_nffes <= most]
         samples = [
@@ -84,14 +85,8 @@ class Sweep:
                 row = self.curves[(self.curves[SWEEP_ENTRY] == list(entry)).all(axis=1)]
                 saved, what = row[[*CHECKPOINTS]].to_numpy()[0], "curve"
                 now = _mean_curves(live)[[*CHECKPOINTS]].to_numpy()[0]
-            same = same_numbers(now, saved)
-            failures += not same
-            lines.append(
-                "m_max {:<5g} NP {:<3} {} {:7} ".format(*entry)
-                + f"{what}: shipped {saved[-1]:<12.6g} now {now[-1]:<12.6g} "
-                + ("same" if same else "DIFFERENT")
-            )
-        return LiveCheck(lines, failures)
+            compared.append(("m_max {:<5g} NP {:<3} {} {:7} ".format(*entry) + what, saved, now))
+        return LiveCheck._of(compared)
 
     def save(self) -> list[str]:
         """Write the runs to `output_dir`, in the format of the shipped files."""
@@ -121,8 +116,7 @@ def run_sweep(
     The arguments mean what they mean for `run_study`, whose saved runs are shared. Ten runs of any
     functions are shipped. Fewer runs of Fig. 1's functions are computed, for their mean curves.
     """
-    runs, seed = _checks.whole_number("runs", runs, 1), _checks.whole_number("seed", seed, 0)
-    scale = _checks.positive_number("budget_scale", budget_scale, 1000)
+    runs, seed, scale, recompute = checked_size(runs, seed, budget_scale, recompute)
     folder, whole = writable_folder(output_dir), design("table2", "authors")
     chosen = choose_cells(whole, functions)
     tables = [
@@ -133,7 +127,6 @@ def run_sweep(
     names = {cell.function for cell in chosen}
     has_curves = any(cell.function in names for cell in design("figure1"))
     has_the_runs = runs == SWEEP_RUNS or (runs < SWEEP_RUNS and not has_curves)
-    recompute = _checks.true_or_false("recompute", recompute, or_text=True)
     if has_the_runs and (seed, scale) == (SHIPPED_SEED, 1) and not recompute:
         frame = shipped_sweep()
         frame = frame[frame["function"].isin(names) & (frame["run"] < runs)]

@@ -20,6 +20,8 @@ _SHADES = LinearSegmentedColormap.from_list("", ["#3b3a36", "#7d7667", "#c4bba4"
 
 
 class Landscape(NamedTuple):
+    """A function's map: its pixels, and the bounds of the part that they show."""
+
     pixels: np.ndarray
     window: np.ndarray  # (low, high) of the two variables shown
 
@@ -75,10 +77,12 @@ def survey(
 
 
 def survey_benchmark(f: Benchmark) -> Landscape:
+    """Return the map of a benchmark's whole search space, without any noise."""
     return survey(f.formula, f.bounds, f.x_optimum)
 
 
 def draw_population(ax: Axes, points: np.ndarray, color: str, **look: Any) -> None:
+    """Draw a dot for each point, by its first two variables."""
     ax.plot(*points.T[:2], "o", color=color, markersize=5.5, mec="white", mew=0.9, **look)
 
 

@@ -6,10 +6,12 @@
 import base64
 import html
 import os
+import sys
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import product
 from typing import Any
 
 import ipywidgets as widgets
@@ -58,6 +60,7 @@ class Panel:
         self.controls, self._draw, self._columns = controls, draw, columns
         self.error: Exception | None = None
         self._canvas = Canvas(columns, height)
+        self._slow_part: Callable[..., Any] | None = None
         # A fixed size, so that the page does not jump while a new picture loads.
         self.image = widgets.Image(width=round(WIDTH * DPI), height=round(height * DPI))
         self.image.layout = widgets.Layout(max_width="100%", object_fit="contain")
@@ -74,6 +77,22 @@ class Panel:
         values = {name: control.value for name, control in self.controls.items()}
         self.image.value, self.summary = self._canvas.render(partial(self._draw, **values))
         self._say(self.summary, "rcbbo-summary")
+
+    def _remembers(self, slow_part: Callable[..., Any]) -> "Panel":
+        """Name a cached function of the controls' values, in their order, that `draw` calls.
+
+        It is called for every setting once the panel shows, so that no control has to wait for it.
+        """
+        self._slow_part = slow_part
+        return self
+
+    def _prepare(self) -> None:
+        # In a browser's Python, all the settings would hold up Run All for a minute.
+        if self._slow_part and sys.platform != "emscripten":
+            values = [[value for _, value in each.options] for each in self.controls.values()]
+            with suppress(Exception):  # a setting that fails shows its error when it is chosen
+                for setting in product(*values):
+                    self._slow_part(*setting)
 
     def _update(self, _change: Any) -> None:
         # An exception in a handler would reach only JupyterLab's log, so show it here.
@@ -140,6 +159,7 @@ class Panel:
         display(bundle, raw=True)
         script = _SPARE.replace("PICTURE", f"data:image/png;base64,{picture}")
         display({"application/javascript": f"{{{script}}}", "text/plain": ""}, raw=True)
+        self._prepare()
 
 
 def _look(label: str) -> dict[str, Any]:
@@ -151,6 +171,7 @@ def _look(label: str) -> dict[str, Any]:
 
 
 def slider(label: str, low: float, high: float, value: float, step: float = 1) -> widgets.Widget:
+    """A slider over evenly spaced numbers, which are whole if `step` is."""
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
     return kind(value, min=low, max=high, step=step, **_look(label))
 
@@ -162,19 +183,23 @@ def ladder(label: str, rungs: Sequence[float], value: float) -> widgets.Widget:
 
 
 def menu(label: str, options: Sequence[str] | dict[str, Any]) -> widgets.Widget:
+    """A menu of texts, or of a dict's keys, which then stand for its values."""
     pairs = list(options.items()) if isinstance(options, dict) else options  # for ipywidgets 7
     return widgets.Dropdown(options=pairs, **_look(label))
 
 
 def switch(label: str, value: bool) -> widgets.Widget:
+    """A checkbox."""
     return widgets.Checkbox(value, indent=False, **_look(label))
 
 
 def m_max_slider(value: float = 0.005) -> widgets.Widget:
+    """A slider for the mutation rate, from 0 to 1."""
     return ladder("m_max", [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1], value)
 
 
 def seed_slider() -> widgets.Widget:
+    """A slider for the seeds 1 to 20."""
     return slider("seed", 1, 20, 1)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._running.files import csv_text
 from ..benchmarks import benchmark
-from ..experiments._rank_tests import clear_change, mann_whitney_p
+from ..experiments._rank_tests import direction_of_change, mann_whitney_p
 from ..experiments.comparison import QUOTED_ALGORITHMS, compare, extra_tests, marks_against_quoted
 from ..experiments.designs import TABLE2_ALGORITHMS
 from ..experiments.published import printed_as_value
@@ -178,7 +178,7 @@ def _change_lines(study: Study) -> dict[tuple[str, str], str]:
     rows, old, lines = _by_function(shipped), shipped.errors(), {}
     for (function, name), new in study.errors().items():
         if name not in study.extra:
-            change = _CHANGES[clear_change(new, old[function, name])]
+            change = _CHANGES[direction_of_change(new, old[function, name])]
             lines[function, name] = f"before {_mean(rows[function][name])}, {change}"
     return lines
 

@@ -48,6 +48,7 @@ RC: Any = {
 
 
 def colour(algorithm: str) -> str:
+    """Return the colour that an algorithm has throughout the course."""
     return _LOOKS[algorithm][0]
 
 

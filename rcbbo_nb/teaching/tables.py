@@ -48,6 +48,8 @@ def _latex(text: str) -> str:
 
 @dataclass(frozen=True)
 class Entry:
+    """One entry of a Table: its text, and how that should look."""
+
     text: str  # may have several lines
     bold: bool = False
     mark: str = ""
@@ -55,6 +57,7 @@ class Entry:
     note: str = ""  # follows the text on a screen; LaTeX leaves it out
 
     def html(self, tag: str) -> str:
+        """Return the entry as HTML, in a `tag` such as "td"."""
         text = _html(f"{self.text} {self.note}" if self.note else self.text).replace("\n", "<br>")
         text = f"<b>{text}</b>" if self.bold else text
         text = f"<i>{text}</i>" if self.tone == "quoted" else text
@@ -65,6 +68,7 @@ class Entry:
         return f'<{tag} style="{style}">{text}{mark}</{tag}>'
 
     def latex(self) -> str:
+        """Return the entry as LaTeX, with its special characters escaped."""
         text = _latex(self.text)
         if "\n" in text:
             text = r"\begin{tabular}[t]{@{}l@{}}" + text.replace("\n", r"\\") + r"\end{tabular}"
@@ -74,6 +78,8 @@ class Entry:
 
 
 class Table:
+    """A header and rows of texts or Entries, with a caption. A notebook shows it as HTML."""
+
     def __init__(
         self,
         header: list[Any],

@@ -40,12 +40,20 @@ def key_to_picture(lab: Lab, panel: Locator, control: str) -> float:
     return statistics.median(lab.nudge(panel, control, by) for by in [first, -first] * 8)
 
 
+def slowest_new_value(lab: Lab, panel: Locator, control: str) -> float:
+    """Move one notch from the start, and back. The first move shows a value for the first time."""
+    first = -1 if lab.is_at_upper_end(panel, control) else 1
+    return max(lab.nudge(panel, control, by) for by in (first, -first))
+
+
 def measure(lab: Lab, name: str) -> None:
     kind, ours, theirs = name.split(".")[-1], lab.panels(), lab.page.locator(".baseline")
     theirs.locator("img").wait_for()
     for control in CONTROLS.get(kind) or [ours.locator("label").first.inner_text()]:
+        new = slowest_new_value(lab, ours, control)
         slow, fast = (key_to_picture(lab, panel, control) for panel in (theirs, ours))
-        line = f"{name:27} {control:11} {fast:4.0f} ms, interact {slow:4.0f}: {slow / fast:.1f} x"
+        line = f"{name:27} {control:11} {fast:4.0f} ms, first {new:4.0f}"
+        line += f", interact {slow:4.0f}: {slow / fast:.1f} x"
         if control != "migration":  # back and forth, so that notches come faster than pictures
             rate = len(lab.drag(ours, control, [1.0, 0.0] * 2 * SECONDS, SECONDS)) / SECONDS
             line += f"; drag {rate:4.1f} a second"

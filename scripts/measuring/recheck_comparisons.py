@@ -17,7 +17,7 @@ from measuring.de_bbo import PUBLISHED, de_bbo
 from measuring.lesson_code import from_lesson
 from rcbbo_nb import benchmark, plain, race, repeat
 from rcbbo_nb.benchmarks._paper import IN_TABLE_3, numbered
-from rcbbo_nb.experiments._rank_tests import clear_change
+from rcbbo_nb.experiments._rank_tests import direction_of_change
 from rcbbo_nb.experiments.budgets import paper_budget
 from rcbbo_nb.experiments.claims import claims
 from rcbbo_nb.experiments.comparison import compare, extra_tests, tally, unpaired_mark
@@ -140,10 +140,10 @@ def lesson_12(seed: int) -> None:
                 said.append(
                     f"{algorithm} {np.median(now.errors):.2g}, "
                     f"{np.median(now.errors) / np.median(before):.2g} times "
-                    f"({clear_change(now.errors, before):+}), "
+                    f"({direction_of_change(now.errors, before):+}), "
                     f"mean {now.errors.mean() / before.mean():.2g} times, early {early:.3g}"
                 )
-            side = clear_change(runs["RCBBO-G"].errors, runs["BBO"].errors)
+            side = direction_of_change(runs["RCBBO-G"].errors, runs["BBO"].errors)
             print(*said, f"RCBBO-G against BBO {side:+}", sep="; ", flush=True)
 
 

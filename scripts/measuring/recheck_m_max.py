@@ -17,7 +17,7 @@ from measuring.lesson_code import from_lesson
 from measuring.recheck_dispatch import Problem
 from rcbbo_nb import benchmark, plain, repeat
 from rcbbo_nb.benchmarks._paper import numbered
-from rcbbo_nb.experiments._rank_tests import clear_change
+from rcbbo_nb.experiments._rank_tests import direction_of_change
 
 RULE, PAPERS_M_MAX = 0.4, 0.005
 PRODUCTS = (0.03, 0.1, RULE, 1, 2)  # values of m_max × D
@@ -88,7 +88,7 @@ def report(case: Case, seed: int) -> str:
     runs = BBOB_RUNS if is_bbob else TEST_RUNS
     rule = errors(RULE / dimension, runs)
     paper = errors(PAPERS_M_MAX, runs)
-    line = f"{title:62} D = {dimension:<3} {OUTCOMES[clear_change(rule, paper)]:4} "
+    line = f"{title:62} D = {dimension:<3} {OUTCOMES[direction_of_change(rule, paper)]:4} "
     line += f"{np.median(rule):8.2g} against {np.median(paper):<8.2g}"
     if is_bbob:
         return line

@@ -12,7 +12,7 @@ from rcbbo_nb import repeat
 from rcbbo_nb._cli import main
 from rcbbo_nb._paths import DATA
 from rcbbo_nb._running import forecast
-from rcbbo_nb.experiments._rank_tests import clear_changes
+from rcbbo_nb.experiments._rank_tests import directions_after_holm
 from rcbbo_nb.experiments.comparison import compare
 from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import CHECKPOINTS, run_study
@@ -119,7 +119,9 @@ def test_ten_runs_of_one_setting_rarely_look_like_a_change():
     seeds = [run_study("table2", reading="authors", seed=seed).errors() for seed in (2010, 2011)]
     blocks = [slice(start, start + 10) for start in range(0, 50, 10)]
     alarms = [
-        clear_changes([(seeds[0][entry][a], seeds[1][entry][b]) for entry in seeds[0]]).any()
+        directions_after_holm(
+            [(seeds[0][entry][a], seeds[1][entry][b]) for entry in seeds[0]]
+        ).any()
         for a in blocks
         for b in blocks
     ]
@@ -127,4 +129,4 @@ def test_ten_runs_of_one_setting_rarely_look_like_a_change():
     real = [
         (seeds[0]["f01", name][:10], seeds[1]["f01", "RCBBO-G"][:10]) for name in ("BBO", "RCBBO-G")
     ]
-    assert clear_changes(real).tolist() == [1, 0]
+    assert directions_after_holm(real).tolist() == [1, 0]

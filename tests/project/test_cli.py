@@ -196,7 +196,10 @@ def test_a_full_disk_is_named_and_nothing_is_promised(monkeypatch, capsys):
 
     monkeypatch.setenv("CPU_LIMIT", "1")
     monkeypatch.setattr(Path, "write_bytes", full)
-    assert main("reproduce sweep --functions f18 --runs 1 --budget-scale 0.02".split()) == 2
+    assert (
+        main(["reproduce", "sweep", "--functions", "f18", "--runs", "1", "--budget-scale", "0.02"])
+        == 2
+    )
     said = capsys.readouterr().err
     assert "Free some space" in said
     assert "runs that could not be saved are computed again" in said

@@ -7,15 +7,12 @@ import re
 from dataclasses import fields
 
 import pytest
-from notebook_files import NOTEBOOKS, ROOT, read
+from notebook_files import ROOT
 
-from rcbbo_nb import ALGORITHMS, Runs, benchmark, minimize, race, repeat
-from rcbbo_nb._racing.report import Race
-from rcbbo_nb.experiments.study import Study, run_study
-from rcbbo_nb.experiments.sweep import Sweep
-from rcbbo_nb.teaching import check, playground
-from rcbbo_nb.teaching.exercises._parts import Parts
-from rcbbo_nb.teaching.lessons import start
+from rcbbo_nb import ALGORITHMS, benchmark, minimize, race, repeat
+from rcbbo_nb.experiments.study import run_study
+from rcbbo_nb.teaching import check, playground, read_columns
+from rcbbo_nb.teaching.lessons import dispatch, start
 
 
 @pytest.mark.parametrize("f", [minimize, repeat, race, benchmark, check, playground, run_study])
@@ -23,6 +20,14 @@ def test_the_example_in_help_gives_what_it_shows(f):
     [example] = doctest.DocTestFinder().find(f, globs={})
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted > 2 and not outcome.failed
+
+
+@pytest.mark.parametrize("f", [read_columns, dispatch.Problem])
+def test_the_shorter_examples_in_help(f):
+    example, *_ = doctest.DocTestFinder().find(f, globs={f.__name__: f})
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted
+    assert not outcome.failed
 
 
 def test_minimizes_help_gives_the_real_defaults():
@@ -37,21 +42,23 @@ def test_a_picture_can_be_called_as_its_help_says():
     assert start.landscape(**call.arguments).summary.startswith("Rastrigin")
 
 
-def our_functions_in(text):
-    """The package's functions that some code imports, or names as module.function."""
-    names = {}
-    for line in re.findall(r"^(?:>>> )?(from rcbbo_nb\S* import .*)", text, re.M):
-        exec(line, names)
-    used = [getattr(names.get(a), b, None) for a, b in re.findall(r"(\w+)\.(\w+)\(", text)]
-    return [f for f in [*names.values(), *used] if inspect.isfunction(f)]
+def public_definitions(body, prefix):
+    for node in body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
+            yield f"{prefix}.{node.name}", node
+            if isinstance(node, ast.ClassDef):
+                yield from public_definitions(node.body, f"{prefix}.{node.name}")
 
 
-def test_all_that_a_lesson_or_the_api_page_calls_has_a_docstring():
-    texts = ["\n".join(cell.source for cell in read(path).cells) for path in NOTEBOOKS]
-    texts.append((ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
-    functions = [f for text in texts for f in our_functions_in(text)]
-    for kind in (Runs, Race, Study, Sweep, Parts):
-        members = [getattr(m, "fget", m) for name, m in vars(kind).items() if name[0] != "_"]
-        functions += filter(inspect.isfunction, members)
-    assert len(functions) > 100
-    assert sorted({f"{f.__module__}:{f.__qualname__}" for f in functions if not f.__doc__}) == []
+def test_every_public_definition_has_a_docstring():
+    found = {}
+    for path in (ROOT / "rcbbo_nb").rglob("*.py"):
+        name = path.relative_to(ROOT).as_posix()
+        if "/_" not in name or path.stem in (
+            "report",
+            "results",
+            "_parts",
+        ):  # users get their classes
+            found.update(public_definitions(ast.parse(path.read_bytes()).body, name))
+    assert len(found) > 200
+    assert [name for name, node in found.items() if not ast.get_docstring(node)] == []

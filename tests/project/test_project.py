@@ -35,10 +35,10 @@ def test_constraints_pin_every_dependency_to_an_allowed_version():
             assert pins[canonicalize_name(wanted.name)] in wanted.specifier
 
 
-def imports():
+def imports(root=ROOT, pattern="rcbbo_nb/**/*.py"):
     """(module, the module that it imports from, the name), for every import in the package."""
-    for path in (ROOT / "rcbbo_nb").rglob("*.py"):
-        parts = path.relative_to(ROOT).with_suffix("").parts
+    for path in root.glob(pattern):
+        parts = path.relative_to(root).with_suffix("").parts
         module = ".".join(parts).removesuffix(".__init__")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
@@ -46,7 +46,7 @@ def imports():
             elif isinstance(node, ast.ImportFrom):
                 source = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
                 for name in (alias.name for alias in node.names):
-                    is_module = (ROOT / source.replace(".", "/") / f"{name}.py").exists()
+                    is_module = (root / source.replace(".", "/") / f"{name}.py").exists()
                     yield (module, f"{source}.{name}", "") if is_module else (module, source, name)
 
 
@@ -61,7 +61,7 @@ def test_each_room_imports_only_from_those_before_it():
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = defaultdict(set)
-    for module, source, _ in imports():
+    for module, source, _ in [*imports(), *imports(ROOT / "scripts", "**/*.py")]:
         graph[module].add(source)
     assert len(list(TopologicalSorter(graph).static_order())) > 80  # or it raises CycleError
 

@@ -111,12 +111,12 @@ def test_the_stored_format_has_a_version_and_no_pickles():
 
 
 def test_a_run_saved_in_format_1_still_opens():
-    from rcbbo_nb._running.store import Shelf
+    from rcbbo_nb._running.store import RunFolder
 
     store = Path(__file__).parent / "stores"
     with np.load(next(store.glob("v1/*/0.npz"))) as saved:
         key = json.loads(str(saved["key"]))
-    run = Shelf(store, key).load(0)
+    run = RunFolder(store, key).load(0)
     assert len(run.history) == 5 and run.history[-1] == pytest.approx(benchmark("f16")(run.x))
 
 

@@ -16,7 +16,7 @@ from scipy import stats
 
 from rcbbo_nb import race, repeat
 from rcbbo_nb._running import batch
-from rcbbo_nb._running.ledger import Ledger
+from rcbbo_nb._running.job_runs import JobRuns
 
 
 def by_repeat(func, algorithm="RCBBO-G", **options):
@@ -141,8 +141,8 @@ def test_own_code_runs_in_this_process_unless_workers_are_asked_for(values):
 
 @pytest.fixture
 def made_here(monkeypatch):
-    numbers, real = [], Ledger.run_here
-    monkeypatch.setattr(Ledger, "run_here", lambda *a, **k: numbers.append(a[1]) or real(*a, **k))
+    numbers, real = [], JobRuns.run_here
+    monkeypatch.setattr(JobRuns, "run_here", lambda *a, **k: numbers.append(a[1]) or real(*a, **k))
     return numbers
 
 

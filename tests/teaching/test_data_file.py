@@ -23,7 +23,9 @@ def test_a_file_is_read_shown_and_plotted(encoding, capsys):
     Path("cup.csv").write_text(TABLE, encoding=encoding)
     assert read_columns("cup.csv", ["t", "°C"]).tolist() == ROWS
     said = capsys.readouterr().out
-    assert "Read 2 rows, from line 2 to line 4. Left out, because a value is missing: line 3" in said
+    assert (
+        "Read 2 rows, from line 2 to line 4. Left out, because a value is missing: line 3" in said
+    )
     assert "t from 0 to 1200, °C from -37.2 to 89.6." in said
 
 

@@ -1,6 +1,7 @@
 """11: switch the unstated steps off, and watch what an unstable sort does."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,17 +24,19 @@ def switches_panel() -> Panel:
     """RCBBO-G with the rules that matter most as the paper prints them, or as we run them."""
     paper = published("table2")["error"].to_dict()
 
-    def draw(ax: Axes, cell: Any, duplicates: str, migration: str, mutation: str) -> str:
+    @cache
+    def error_curves(duplicates: str, mutation: str, migration: str, cell: Any) -> Any:
         name, count = cell
         f = benchmark(name)
-        settings: Any = dict(
-            duplicates=duplicates, migration_rule=migration, mutation_rule=mutation
-        )
-        runs = [
-            minimize(f, f.bounds, max_nffes=f.max_nffes, rng=s, **settings) for s in range(count)
-        ]
-        curves = np.maximum([run.history - f.optimum for run in runs], 1e-12)
-        nfev, theirs = runs[0].history_nfev, paper[name, "RCBBO-G"]
+        rules: Any = dict(duplicates=duplicates, migration_rule=migration, mutation_rule=mutation)
+        runs = [minimize(f, f.bounds, max_nffes=f.max_nffes, rng=s, **rules) for s in range(count)]
+        return runs[0].history_nfev, np.maximum([run.history - f.optimum for run in runs], 1e-12)
+
+    def draw(ax: Axes, cell: Any, duplicates: str, migration: str, mutation: str) -> str:
+        name = cell[0]
+        f = benchmark(name)
+        nfev, curves = error_curves(duplicates, mutation, migration, cell)
+        theirs = paper[name, "RCBBO-G"]
         ax.plot(nfev, curves.T, color=PALE, linewidth=1)
         ax.plot(nfev, curves.mean(axis=0), **line("RCBBO-G", "mean of the runs (grey)"))
         ax.plot(nfev[-1], theirs, "*", color=INK, ms=14, label="published mean")
@@ -61,7 +64,7 @@ def switches_panel() -> Panel:
         "migration": menu("migration", migrations),
         "cell": menu("function", cells),
     }
-    return Panel(draw, controls, columns=(1,))
+    return Panel(draw, controls, columns=(1,))._remembers(error_curves)
 
 
 @picture(3.3)

@@ -52,6 +52,7 @@ def fit(
 
 @picture()
 def cluster(figure: Figure, x: np.ndarray) -> str:
+    """Atoms at the positions `x`, and each pair's Lennard-Jones energy. Older lessons use it."""
     pair, atoms = figure.add_subplot(1, 2, 1), x.reshape(-1, 3)
     space: Any = figure.add_subplot(1, 2, 2, projection="3d")
     r = np.linspace(0.97, 2.3, 200)

@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 
 from ...benchmarks import benchmark
 from ...experiments._figure1 import PLOTTED_AS_VALUES
-from ...experiments._rank_tests import SOLVED, clear_changes
+from ...experiments._rank_tests import SOLVED, directions_after_holm
 from ...experiments._settings import PAPER_SETTING, SWEPT_M_MAX, SWEPT_POP_SIZES
 from ...experiments.designs import TABLE2_ALGORITHMS
 from ...experiments.study import CHECKPOINTS
@@ -79,7 +79,7 @@ def _factors_and_sides(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each pair's ratio of medians; and -1 or 1 where the first is clearly lower or higher."""
     first, second = np.maximum(np.median(pairs, axis=2), SOLVED).T
-    return (first / second).reshape(rows, -1), clear_changes(pairs).reshape(rows, -1)
+    return (first / second).reshape(rows, -1), directions_after_holm(pairs).reshape(rows, -1)
 
 
 def _height(factors: Any) -> Any:

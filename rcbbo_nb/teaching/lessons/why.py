@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..._paths import DATA
 from ..._running.files import read_shipped
 from ...benchmarks import Benchmark, benchmark
-from ...experiments._rank_tests import SOLVED, a12, clear_change
+from ...experiments._rank_tests import SOLVED, a12, direction_of_change
 from ...experiments.designs import TABLE2_ALGORITHMS
 from ...experiments.published import published
 from .._drawing import progress_axes
@@ -157,7 +157,8 @@ def peak_panel(trial: _Trial) -> Panel:
         return summary
 
     tails = ladder("tails, α", _ALPHAS, 2)
-    return Panel(draw, {"alpha": tails, "peak": ladder("peak", _PEAKS, 0.4)})
+    panel = Panel(draw, {"alpha": tails, "peak": ladder("peak", _PEAKS, 0.4)})
+    return panel._remembers(lambda alpha, peak: remembered(peak, alpha))
 
 
 def _one_setting(
@@ -174,7 +175,8 @@ def _one_setting(
         right.legend(loc="lower left")
         return summary
 
-    return Panel(draw, {"value": ladder(name, rungs, start)}, columns=(1, 1.35))
+    panel = Panel(draw, {"value": ladder(name, rungs, start)}, columns=(1, 1.35))
+    return panel._remembers(remembered)
 
 
 def units_panel(trial: _Trial) -> Panel:
@@ -207,7 +209,9 @@ def diversity_claim(measured: _Cells | None = None) -> tuple[str, str, str, str]
     """The paper's explanation as a row for `claims`, judged by default on the shipped runs."""
     measured = measured or shipped("diversity")
     pairs = [(runs, measured[f, "BBO"]) for (f, name), runs in measured.items() if name != "BBO"]
-    sides = np.array([list(map(clear_change, steps.T, redraws.T)) for steps, redraws in pairs])
+    sides = np.array(
+        [list(map(direction_of_change, steps.T, redraws.T)) for steps, redraws in pairs]
+    )
     counts = "; ".join(
         f"more {measure} in {sum(own > 0)} and less in {sum(own < 0)}"
         for measure, own in zip(_MEASURES, sides.T, strict=True)
@@ -227,7 +231,7 @@ def final_errors(figure: Figure, errors: _Cells) -> str:
         for place, (name, values) in enumerate(own.items()):
             strip(ax, place, np.maximum(values, SOLVED), **dots("RCBBO-G") | {"color": GREY})
             ax.plot([place - 0.35, place + 0.35], [max(np.median(values), SOLVED)] * 2, color=INK)
-            outcome = f" ({_OUTCOMES[clear_change(values, baseline)]})" if place else ""
+            outcome = f" ({_OUTCOMES[direction_of_change(values, baseline)]})" if place else ""
             labels.append(name + outcome.replace(" (", "\n(").replace(" diff", "\ndiff"))
             said.append(f"{f}, {name}: {np.median(values):.2g}{outcome}")
         ax.set_xticks(range(len(own)), labels, size=8)
@@ -245,7 +249,9 @@ def standings(figure: Figure, errors: _Cells) -> str:
     charts = figure.subplots(1, len(rivals), sharey=True, squeeze=False)[0]
     for ax, name in zip(charts, rivals, strict=True):
         pairs = [np.maximum([errors[f, name], errors[f, "RCBBO-G"]], SOLVED) for f in functions]
-        sides, chances = (np.array([rule(*pair) for pair in pairs]) for rule in (clear_change, a12))
+        sides, chances = (
+            np.array([rule(*pair) for pair in pairs]) for rule in (direction_of_change, a12)
+        )
         rows = np.arange(len(functions))
         ax.hlines(rows, 50, 100 * chances, color=PALE, linewidth=3)
         ax.axvline(50, color=GREY, linewidth=1)

@@ -7,28 +7,36 @@ from pathlib import Path
 from .first_run import FirstRun
 from .jobs import Job
 from .results import Run
-from .resuming import shelf_for
-from .store import Shelf
+from .resuming import run_folder_for
+from .store import RunFolder
 
 
-class Ledger:
+class JobRuns:
     def __init__(self, job: Job, numbers: range, on_run: Callable[[], object]) -> None:
         self.job = job
         self.numbers = numbers
         self._on_run = on_run
         self.runs: dict[int, Run] = {}
-        self._shelf: Shelf | None = None
+        self._run_folder: RunFolder | None = None
 
     @property
     def missing(self) -> list[int]:
         return [number for number in self.numbers if number not in self.runs]
 
-    def open(self, store: Path) -> int:
+    def open(self, store: Path, explain: bool) -> int:
         """Take the runs that `store` has, and save new ones there. Return how many it had."""
         job = self.job
-        shelf = Shelf(store, job.key()) if job.is_ours else shelf_for(job, self.first_run, store)
-        saved = {number: run for number in self.missing if shelf and (run := shelf.load(number))}
-        self._shelf, self.runs = shelf, self.runs | saved
+        run_folder: RunFolder | None
+        if job.is_ours:
+            run_folder = RunFolder(store, job.key())
+        else:
+            run_folder = run_folder_for(job, self.first_run, store, explain)
+        saved = {
+            number: run
+            for number in self.missing
+            if run_folder and (run := run_folder.load(number))
+        }
+        self._run_folder, self.runs = run_folder, self.runs | saved
         return len(saved)
 
     @cached_property
@@ -40,7 +48,7 @@ class Ledger:
             run = self.job.run(number, keep_total=keep_total)
         except Exception as error:
             error.add_note(self.job.how_to_repeat(number))
-            if number and not self._shelf:
+            if number and not self._run_folder:
                 error.add_note("With resume=True, the runs that did finish are kept for next time.")
             raise
         self.record(number, run)
@@ -52,6 +60,6 @@ class Ledger:
 
     def record(self, number: int, run: Run) -> None:
         self.runs[number] = run
-        if self._shelf:
-            self._shelf.save(number, run)
+        if self._run_folder:
+            self._run_folder.save(number, run)
         self._on_run()
