@@ -66,10 +66,7 @@ def best_first(population: ndarray, costs: ndarray) -> tuple[ndarray, ndarray]:
 def elitism(
     children: ndarray, costs: ndarray, parents: ndarray, parent_costs: ndarray, elites: int
 ) -> tuple[ndarray, ndarray]:
-    """Replace the `elites` worst children with the best parents. Return the habitats and costs.
-
-    The children and the parents must both be sorted, best first.
-    """
+    """Replace the worst children with the best parents. Both groups must be sorted, best first."""
     kept = len(children) - elites
     population = np.concatenate([children[:kept], parents[:elites]])
     return population, np.concatenate([costs[:kept], parent_costs[:elites]])
@@ -77,7 +74,8 @@ def elitism(
 
 def clear_duplicates(population: ndarray, low: ndarray, high: ndarray, rng: Generator) -> ndarray:
     """Return a new population: a row that equals an earlier one has one variable redrawn."""
-    cleared, seen = population.copy(), set()
+    cleared = population.copy()
+    seen = set()
     for i, habitat in enumerate(population):
         if tuple(habitat) in seen:
             j = rng.integers(len(habitat))

@@ -21,7 +21,8 @@ def main() -> None:
     publishing.refuse_to_overwrite(folder, {"index.html"})  # before the minutes of work
     runtime = None if options.book_only else pyodide.runtime(options.pyodide)
     with tempfile.TemporaryDirectory() as scratch:  # a failed build leaves the old site in place
-        site, python = Path(scratch, "site"), Path(scratch, "python")
+        site = Path(scratch, "site")
+        python = Path(scratch, "python")
         megabytes = lite.build(python, Path(scratch, "lite"), runtime) if runtime else 0
         book.build(site, Path(scratch, "book"), megabytes)
         if runtime:

@@ -7,7 +7,8 @@ from rcbbo_nb.algorithms.box import as_box
 
 
 def assert_counts_fit(observed, chances):
-    observed, chances = np.ravel(observed), np.ravel(chances)
+    observed = np.ravel(observed)
+    chances = np.ravel(chances)
     possible = chances > 1e-12
     assert not observed[~possible].any()
     if possible.sum() > 1:

@@ -34,6 +34,7 @@ def scratch_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def computed(monkeypatch):
     """The numbers of the runs that were computed instead of loaded."""
-    numbers, real = [], JobRuns.record
+    numbers = []
+    real = JobRuns.record
     monkeypatch.setattr(JobRuns, "record", lambda *a: numbers.append(a[1]) or real(*a))
     return numbers

@@ -30,7 +30,8 @@ function's name, save, and hand in this file."""
 
 def write_homework(folder: Path) -> list[str]:
     """Return a line about each assignment. A file that is there already is kept."""
-    notes, files = [], {folder / "nbgrader_config.py": _CONFIG}
+    notes = []
+    files = {folder / "nbgrader_config.py": _CONFIG}
     for path in sorted(NOTEBOOKS.glob("*.ipynb")):
         notebook = nbformat.read(path, as_version=4)
         if names := _prepare(notebook):
@@ -52,7 +53,8 @@ def _prepare(notebook: Any) -> list[str]:
     for place, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags", [])
         if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
+            cell.outputs = []
+            cell.execution_count = None
         else:
             # Each lesson goes into a folder of its own, so links between them would break.
             cell.source = re.sub(r"\[([^]]*)\]\(\d\d_\w+\.ipynb\)", r"\1", cell.source)

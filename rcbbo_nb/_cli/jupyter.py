@@ -34,9 +34,11 @@ def _edition(content: bytes) -> Any:
 
 def copy_course(folder: Path) -> list[str]:
     """Copy the notebooks that `folder` lacks, and return notes on those that it has."""
-    notes, outdated = [], []
+    notes = []
+    outdated = []
     for source in sorted(NOTEBOOKS.glob("*.ipynb")):
-        target, content = folder / source.name, source.read_bytes()
+        target = folder / source.name
+        content = source.read_bytes()
         if not target.exists():
             try:
                 write_whole(target, content)

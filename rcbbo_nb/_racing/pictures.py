@@ -40,7 +40,8 @@ def _scale_to_the_ends(ax: Axes, are_errors: bool) -> None:
 
 
 def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
-    functions, names = list(floors), list(dict.fromkeys(name for _, name in runs))
+    functions = list(floors)
+    names = list(dict.fromkeys(name for _, name in runs))
     columns = min(len(functions), 2 if len(functions) == 4 else 3)
 
     def leader(function: str) -> str:
@@ -78,9 +79,11 @@ def convergence(runs: dict[Key, Runs], floors: dict[str, float]) -> Picture:
 
 @picture(3.4)
 def ecdf(figure: Figure, runs: dict[Key, Runs], floors: dict[str, float]) -> str:
-    functions, names = list(floors), list(dict.fromkeys(name for _, name in runs))
+    functions = list(floors)
+    names = list(dict.fromkeys(name for _, name in runs))
     goals = {f: targets_for([runs[f, name] for name in names], floors[f]) for f in functions}
-    ax, ends = figure.subplots(), []
+    ax = figure.subplots()
+    ends = []
     spans = np.array([own.nfev[[0, -1]] / own.x.shape[1] for own in runs.values()])
     budgets = np.geomspace(spans.min(), spans.max(), 300)
     for name, look in looks_for(names).items():

@@ -38,7 +38,8 @@ class Race:
 
     def __init__(self, jobs: dict[Key, Job], finished: dict[Key, list[Run]], baseline: str) -> None:
         self.runs = runs = {key: job.gather(finished[key]) for key, job in jobs.items()}
-        self.baseline, self._seed = baseline, next(iter(jobs.values())).seed
+        self.baseline = baseline
+        self._seed = next(iter(jobs.values())).seed
         self._floors = {
             title: SOLVED if isinstance(job.func, Benchmark) or is_ioh(job.func) else -np.inf
             for (title, _), job in jobs.items()

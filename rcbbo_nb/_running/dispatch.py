@@ -42,7 +42,8 @@ def work(parcel: bytes, place: int, number: int, is_ours: bool) -> Report:
 
 class Dispatch:
     def __init__(self, job_runs: JobRuns) -> None:
-        self.job_runs, self.is_trusted = job_runs, job_runs.job.is_ours
+        self.job_runs = job_runs
+        self.is_trusted = job_runs.job.is_ours
         self.numbers = job_runs.missing if self.is_trusted else [0, *job_runs.missing]
         self.fault = ""  # why the rest of the runs must be made here
         self._held: dict[int, Run] = {}

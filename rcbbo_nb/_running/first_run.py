@@ -39,8 +39,11 @@ class FirstRun:
     """
 
     def __init__(self, job: Job, make_run: Callable[[], Run]) -> None:
-        before, earlier = CodeScanner(job), _AsInVersion03(job).found
-        self.run, self.variables, self.unreadable = make_run(), before.found, before.unreadable
+        before = CodeScanner(job)
+        earlier = _AsInVersion03(job).found
+        self.run = make_run()
+        self.variables = before.found
+        self.unreadable = before.unreadable
         after = CodeScanner(job).found
         self.changed = [name for name in changed(self.variables, after) if name != GENERATORS]
         self.steady = _unchanged(self.variables, after)

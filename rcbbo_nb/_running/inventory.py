@@ -128,7 +128,8 @@ class CodeScanner:
 
 
 def _function_parts(function: FunctionType) -> Parts:
-    code, title = function.__code__, function.__name__
+    code = function.__code__
+    title = function.__name__
     yield f"def {title}", code
     yield f"{title}'s defaults", (function.__defaults__, function.__kwdefaults__)
     yield from ((f"{title}.{name}", value) for name, value in vars(function).items())

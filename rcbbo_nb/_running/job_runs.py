@@ -36,7 +36,8 @@ class JobRuns:
             for number in self.missing
             if run_folder and (run := run_folder.load(number))
         }
-        self._run_folder, self.runs = run_folder, self.runs | saved
+        self._run_folder = run_folder
+        self.runs = self.runs | saved
         return len(saved)
 
     @cached_property

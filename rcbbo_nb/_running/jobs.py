@@ -91,7 +91,8 @@ class Job:
         )
 
     def run(self, number: int, callback: Callback | None = None, keep_total: bool = False) -> Run:
-        rng, box = self.generator(number), Box(*self.bounds.T.copy())
+        rng = self.generator(number)
+        box = Box(*self.bounds.T.copy())
         objective = objective_for(self.func, self.args, self.vectorized, box, rng)
         objective.keeps_total = keep_total
         result = search(objective, box, self.algorithm, self.max_nffes, rng, callback)
@@ -111,7 +112,8 @@ class Job:
         )
 
     def gather(self, runs: list[Run]) -> Runs:
-        points, curves = np.array([run.x for run in runs]), np.array([run.history for run in runs])
+        points = np.array([run.x for run in runs])
+        curves = np.array([run.history for run in runs])
         # Our algorithms always spend their budget, so their saved runs do not say.
         spent = np.array([run.spent or self.checkpoints[-1] for run in runs])
         return Runs(points, curves, np.array(self.checkpoints), self.optimum, spent)
@@ -129,7 +131,8 @@ class Job:
 
     def key(self) -> dict[str, Any]:
         """What must be equal for a saved run to stand in for a new one."""
-        assert isinstance(self.func, Benchmark) and isinstance(self.algorithm, Algorithm)
+        assert isinstance(self.func, Benchmark)
+        assert isinstance(self.algorithm, Algorithm)
         # A short real run notices most edits to the package, and changes to NumPy's generator.
         totals: list[float] = []
         probe = replace(self, max_nffes=_PROBE_GENERATIONS * self.algorithm.pop_size)
@@ -170,7 +173,8 @@ def make_job(
         raise TypeError("Your own function needs bounds, such as bounds=[(-5, 5)] * 3.")
     budget = 150_000
     if isinstance(func, Benchmark):
-        optimum, budget = func.optimum if optimum is None else optimum, func.max_nffes
+        optimum = func.optimum if optimum is None else optimum
+        budget = func.max_nffes
     if is_ioh(func) and optimum is None and np.isfinite(func.optimum.y):
         optimum = func.optimum.y
     if optimum is not None:

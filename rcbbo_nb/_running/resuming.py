@@ -23,7 +23,8 @@ def run_folder_for(job: Job, first_run: FirstRun, store: Path, explain: bool) ->
             stacklevel=1,
         )
         return None
-    run_folder, notes = RunFolder(store, first_run.key), []
+    run_folder = RunFolder(store, first_run.key)
+    notes = []
     if (
         run_folder.is_empty
         and first_run.key_in_0_3 != first_run.key
@@ -33,9 +34,7 @@ def run_folder_for(job: Job, first_run: FirstRun, store: Path, explain: bool) ->
     if first_run.unreadable:
         notes.append(f"{', '.join(sorted(first_run.unreadable))} cannot be looked into")
     if notes and not run_folder.is_empty:
-        print(
-            f"{names}: {'; '.join(notes)}. If you have edited that, use a new store."
-        )
+        print(f"{names}: {'; '.join(notes)}. If you have edited that, use a new store.")
     digests = {
         n: [hashlib.sha256(repr(v).encode()).hexdigest()[:12]] for n, v in first_run.steady.items()
     }

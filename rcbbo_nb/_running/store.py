@@ -45,7 +45,8 @@ class RunFolder:
     """The folder of a store that holds the runs of one experiment, described by `key`."""
 
     def __init__(self, store: Path, key: dict[str, Any]) -> None:
-        self._store, self._key = store, json.dumps(key, sort_keys=True)
+        self._store = store
+        self._key = json.dumps(key, sort_keys=True)
         self._folder = _folder_of(store, key)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

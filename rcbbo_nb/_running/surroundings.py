@@ -25,7 +25,8 @@ def shadowing_file() -> Path | None:
 
 def surroundings() -> int:
     """A digest of what a new worker takes from this process: folder, paths, variables, code."""
-    newest, folder = 0.0, ""
+    newest = 0.0
+    folder = ""
     for module in list(sys.modules.values()):
         with suppress(KeyError, OSError, TypeError):
             newest = max(newest, os.path.getmtime(vars(module)["__file__"]))

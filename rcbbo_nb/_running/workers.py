@@ -85,7 +85,8 @@ class Workers:
             return False
         if job_runs.job.is_ours:
             return True
-        first_run, name = job_runs.first_run, job_runs.job.names_of_user_code
+        first_run = job_runs.first_run
+        name = job_runs.job.names_of_user_code
         if first_run.draws_elsewhere:
             self._explain(f"{name} draws from a generator that workers would copy. {USE_RNG}")
         elif first_run.seeds_numpy and not self._is_local:

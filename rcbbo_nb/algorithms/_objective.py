@@ -39,13 +39,16 @@ class Objective:
     ) -> None:
         if not accepts(func, None, *args) and accepts(func, None, *args, rng=None):
             func = partial(func, rng=rng or np.random.default_rng(0))  # noise that asks for one
-        self._func, self._args, self._vectorized = func, args, vectorized
+        self._func = func
+        self._args = args
+        self._vectorized = vectorized
         self.nfev = 0
         self.best_x, self.best_value = np.full(dimension, np.nan), np.inf
         self.start: int | None = None  # a checksum of the first population, if there is one
         self.worse_answer: float | None = None  # what an optimizer returned, if not the best value
         # The sum of all values tells two runs apart even where their best values are equal.
-        self.keeps_total, self.total = False, 0.0
+        self.keeps_total = False
+        self.total = 0.0
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         if self.nfev == 0 and len(points) > 1:
@@ -109,5 +112,6 @@ def objective_for(
     if hasattr(func, "_for_run"):  # a benchmark: vectorised, with noise from this run's generator
         if args:
             raise TypeError("A benchmark takes no args; leave them out.")
-        func, vectorized = func._for_run(box.dimension, rng), True
+        func = func._for_run(box.dimension, rng)
+        vectorized = True
     return Objective(func, args, vectorized, box.dimension, rng)

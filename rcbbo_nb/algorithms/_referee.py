@@ -46,10 +46,13 @@ class Referee:
     def __init__(
         self, optimizer: OwnOptimizer, objective: Objective, box: Box, budget: int
     ) -> None:
-        self._optimizer, self._objective = optimizer, objective
-        self._box, self._budget = box, budget
+        self._optimizer = optimizer
+        self._objective = objective
+        self._box = box
+        self._budget = budget
         self._counts, self._bests = [0], [np.inf]  # when the best value improved, and to what
-        self._process, self._thread = os.getpid(), threading.get_ident()
+        self._process = os.getpid()
+        self._thread = threading.get_ident()
         self._one_at_a_time = threading.RLock()
         self._latest: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=200)  # points and costs
 
@@ -62,7 +65,8 @@ class Referee:
         return partial, (_refuse, self._optimizer.name)  # what another process gets in its place
 
     def run(self, rng: np.random.Generator) -> None:
-        function, settings = self._optimizer.function, self._optimizer.settings
+        function = self._optimizer.function
+        settings = self._optimizer.settings
         with suppress(_BudgetSpent):
             returned = function(self, np.column_stack(self._box), self._budget, rng, **settings)
             self._compare_with_the_best(returned)
@@ -116,7 +120,8 @@ class Referee:
         return float(costs[0]) if asked.ndim == 1 else costs
 
     def _checked(self, x: Any) -> np.ndarray:
-        (low, high), d = self._box, self._box.dimension
+        low, high = self._box
+        d = self._box.dimension
         points = _checks.real_array(list(x) if isinstance(x, tuple) else x)
         if points is None or points.ndim not in (1, 2) or points.shape[-1] != d:
             raise ValueError(

@@ -26,14 +26,16 @@ def search(
     callback: Callback | None = None,
 ) -> OptimizeResult:
     counts = checkpoints(method, max_nffes, box.dimension)
-    history, referee = array("d"), None
+    history = array("d")
+    referee = None
 
     def outcome(message: str) -> OptimizeResult:
         curve = np.array(history) if referee is None else referee.history(counts)
         result = _result(objective, max(len(history) - 1, 0))
         result["history"] = curve
         result["history_nfev"] = counts.start + counts.step * np.arange(len(curve))
-        result["success"], result["message"] = bool(np.isfinite(objective.best_value)), message
+        result["success"] = bool(np.isfinite(objective.best_value))
+        result["message"] = message
         return result
 
     try:

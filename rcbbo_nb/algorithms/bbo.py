@@ -98,9 +98,11 @@ class Biogeography(Algorithm):
 
     def _mutation(self, box: Box, rng: np.random.Generator) -> Operator:
         """Return this run's mutation, in the same form."""
-        n, evolving = self.pop_size, None
+        n = self.pop_size
+        evolving = None
         if self.probabilities == "evolving":
-            m, evolving = np.full(n, self.m_max), evolving_probabilities(*self._rates())
+            m = np.full(n, self.m_max)
+            evolving = evolving_probabilities(*self._rates())
         elif self._has_printed_rates:
             m = mutation_rates(n, self.m_max, self.max_immigration, self.max_emigration)
         else:
@@ -154,7 +156,8 @@ class BBO(Biogeography):
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
         """The comments give the lines of Algorithm 3. Each reading supplies its own operators."""
-        migrate, mutate = self._migration(box, rng), self._mutation(box, rng)
+        migrate = self._migration(box, rng)
+        mutate = self._mutation(box, rng)
         ranking = _variants.Ranking(self.pop_size, self.ties, self.spared_duplicate, rng)
         restore_elites = self._elitism(ranking, rng)
         clear_fresh = self._clearing("fresh", ranking, box, rng)

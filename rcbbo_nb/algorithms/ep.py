@@ -53,7 +53,8 @@ class EP(Algorithm):
         """Yield the first population, and then the survivors of each tournament."""
         points = box.sample(self.pop_size, rng)
         breeder = self._breeder(box, rng)
-        q, entrants = self.opponents, 2 * self.pop_size
+        q = self.opponents
+        entrants = 2 * self.pop_size
         opponents = Supply(
             lambda rows: rng.integers(entrants, size=(rows, entrants)),
             q * generations_ahead(q * entrants),  # decides what a seed gives
@@ -77,7 +78,8 @@ class BiogeographyEP(EP, Biogeography):
     """RCBBO-EP as the paper's text describes it: RCBBO's operators under EP selection."""
 
     def _breeder(self, box: Box, rng: np.random.Generator) -> Breeder:
-        migrate_all, mutate = self._migration(box, rng), self._mutation(box, rng)
+        migrate_all = self._migration(box, rng)
+        mutate = self._mutation(box, rng)
 
         class ByRank:
             def breed(self, parents: np.ndarray) -> np.ndarray:
@@ -167,7 +169,8 @@ class _SelfAdaptation:
 
     def __init__(self, settings: SelfAdaptiveEP, box: Box, rng: np.random.Generator) -> None:
         n = settings.pop_size
-        self._bounds, self._steps = box.tiled(n), StepSizes(settings, box, rng)
+        self._bounds = box.tiled(n)
+        self._steps = StepSizes(settings, box, rng)
         self._moves = supply_of_moves(settings.mutation, n, box.dimension, rng)
         self._migrations = self._redraws = None
         if settings.migration:

@@ -47,14 +47,17 @@ class MixedStrategyEP(StepSizeEP):
 class _MixedStrategy:
     def __init__(self, settings: MixedStrategyEP, box: Box, rng: np.random.Generator) -> None:
         n = settings.pop_size
-        self._rate, self._bounds, self._rng = settings.learning_rate, box.tiled(n), rng
+        self._rate = settings.learning_rate
+        self._bounds = box.tiled(n)
+        self._rng = rng
         self._moves = [supply_of_moves(kind, n, box.dimension, rng) for kind in OPERATORS[:-1]]
         self._steps = StepSizes(settings, box, rng)
         self._mix = np.full((n, len(OPERATORS)), 1 / len(OPERATORS))
         self._half_box = self._single_step = (box.high - box.low) / 2
 
     def breed(self, parents: np.ndarray) -> np.ndarray:
-        rng, (count, dimension) = self._rng, parents.shape
+        rng = self._rng
+        count, dimension = parents.shape
         # A roulette wheel for each individual: count the slices that its draw passes.
         self._used = (rng.random(count) >= self._mix.T[:-1].cumsum(axis=0)).sum(axis=0)
         moves = np.zeros(parents.shape)

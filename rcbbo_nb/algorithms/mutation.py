@@ -47,7 +47,8 @@ def draw_steps(
 ) -> np.ndarray:
     """Steps of unit scale: a name in STEPS, or from a function of (rng, size)."""
     if callable(kind):
-        count, source = int(np.prod(size)), f"The result of mutation={_checks.name_of(kind)}"
+        count = int(np.prod(size))
+        source = f"The result of mutation={_checks.name_of(kind)}"
         steps = _checks.finite_array(source, kind(rng, count), count) if count else np.empty(0)
         return steps.reshape(size)
     return levy_steps(rng, size, alpha) if kind == "levy" else STEPS[kind](rng, size)
@@ -56,7 +57,8 @@ def draw_steps(
 def choose_sites(rates: np.ndarray, dimension: int, rng: np.random.Generator) -> np.ndarray:
     """Pick each variable of habitat i with chance m_i. Site i * D + j is variable j of i."""
     # Few variables mutate, so shortlist at the highest rate instead of drawing for each one.
-    total, highest = len(rates) * dimension, rates.max()
+    total = len(rates) * dimension
+    highest = rates.max()
     shortlist = np.sort(rng.choice(total, rng.binomial(total, highest), replace=False))
     return shortlist[rng.random(len(shortlist)) * highest < rates[shortlist // dimension]]
 

@@ -48,7 +48,8 @@ _READINGS: dict[str, dict[str, Any]] = {
 def resolve(algorithm: str | Algorithm, *, reading: str = "textbook", **changes: Any) -> Algorithm:
     """Return the settings for a name in any letter case, under a reading, with `changes`."""
     if isinstance(algorithm, Algorithm):
-        name, settings = type(algorithm).__name__, algorithm
+        name = type(algorithm).__name__
+        settings = algorithm
     else:
         name = algorithm.upper() if isinstance(algorithm, str) else algorithm
         settings = ALGORITHMS[_checks.one_of("algorithm", name, ALGORITHMS)]

@@ -74,7 +74,8 @@ def minimize(
         raise TypeError(f"func must be a function, such as benchmark('f01'), not {func!r:.60}.")
     method = choose_method(algorithm, reading, **settings)
     watch = _as_callback(callback, method)
-    box, generator = as_box(bounds), _generator(rng, seed)
+    box = as_box(bounds)
+    generator = _generator(rng, seed)
     objective = objective_for(func, args, vectorized, box, generator)
     return search(objective, box, method, max_nffes, generator, watch)
 

@@ -13,7 +13,8 @@ def migration_rates(
     pop_size: int, max_immigration: float = 1.0, max_emigration: float = 1.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return lambda and mu for each rank."""
-    k, n = species_counts(pop_size), pop_size
+    k = species_counts(pop_size)
+    n = pop_size
     immigration = max_immigration * (1 - k / n)  # Eq. 2
     emigration = max_emigration * k / n  # Eq. 3
     return immigration, emigration

@@ -18,7 +18,8 @@ class Supply:
     """Hands out the rows of `draw(rows)` a few at a time, and draws again when short."""
 
     def __init__(self, draw: Callable[[int], np.ndarray], rows: int) -> None:
-        self._draw, self._rows = draw, rows
+        self._draw = draw
+        self._rows = rows
         self._stock = draw(0)
 
     def take(self, count: int) -> np.ndarray:

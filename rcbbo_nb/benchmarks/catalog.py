@@ -153,9 +153,11 @@ def _build(name: str, dimension: int) -> Benchmark:
     x_optimum: Any
     if name in _ANY_DIMENSION:
         title, formula, half, coordinate, budget = _ANY_DIMENSION[name]
-        bounds, x_optimum = [(-half, half)] * dimension, [coordinate] * dimension
+        bounds = [(-half, half)] * dimension
+        x_optimum = [coordinate] * dimension
     elif name in _LOW_DIMENSION:
-        (title, formula, bounds, budget), x_optimum = _LOW_DIMENSION[name], _MINIMA[name]
+        title, formula, bounds, budget = _LOW_DIMENSION[name]
+        x_optimum = _MINIMA[name]
     else:
         base, half, bias = _ROTATED[name]
         x_optimum = _cec_data(f"{base.__name__}_shift")[:dimension]
@@ -165,7 +167,8 @@ def _build(name: str, dimension: int) -> Benchmark:
         formula = partial(
             formulas.shifted_rotated, base=base, shift=x_optimum, matrix=matrix, bias=bias
         )
-        title, budget = f"Rotated {base.__name__.capitalize()}", 100_000
+        title = f"Rotated {base.__name__.capitalize()}"
+        budget = 100_000
         bounds = [(-half, half)] * dimension
     return Benchmark(
         name, title, formula, _frozen(bounds), _frozen(x_optimum), budget, noisy=name == "f07"
@@ -174,7 +177,8 @@ def _build(name: str, dimension: int) -> Benchmark:
 
 @cache
 def _authors_f13(dimension: int) -> Benchmark:
-    formula, title = partial(formulas.penalized_2, depth=10), "Penalized 2 (authors')"
+    formula = partial(formulas.penalized_2, depth=10)
+    title = "Penalized 2 (authors')"
     return replace(_build("f13", dimension), title=title, formula=formula, variant="authors")
 
 

@@ -107,7 +107,8 @@ def a12(first: np.ndarray, second: np.ndarray) -> float:
 
 def holm(p: np.ndarray) -> np.ndarray:
     """Holm's adjusted p-values."""
-    order, adjusted = np.argsort(p, kind="stable"), np.empty(len(p))
+    order = np.argsort(p, kind="stable")
+    adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1)
 

@@ -52,7 +52,8 @@ def adjusted(cell: Cell, changes: dict[str, Any], budget_scale: float) -> Cell:
     """Scale the budget, and change the settings that this algorithm has. CEP has no m_max."""
     assert isinstance(cell.algorithm, Algorithm)
     own = {name: value for name, value in changes.items() if hasattr(cell.algorithm, name)}
-    algorithm, budget = replace(cell.algorithm, **own), round(cell.max_nffes * budget_scale)
+    algorithm = replace(cell.algorithm, **own)
+    budget = round(cell.max_nffes * budget_scale)
     if algorithm.pop_size > (most := max(budget, cell.max_nffes)):
         raise ValueError(
             f"pop_size={algorithm.pop_size:,} is more than the whole budget of {cell.function}, "

@@ -77,7 +77,8 @@ def _table2_claims(study: Study) -> list[Claim]:
 
     def published_t(f: str, a: str) -> float:
         """By how many standard errors the paper has this RCBBO ahead of BBO."""
-        bbo, rcbbo = cells[f, "BBO"], cells[f, a]
+        bbo = cells[f, "BBO"]
+        rcbbo = cells[f, a]
         noise = np.hypot(bbo["published_std"], rcbbo["published_std"]) / PAPER_RUNS**0.5
         return float((bbo["published_error"] - rcbbo["published_error"]) / noise)
 

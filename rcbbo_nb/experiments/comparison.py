@@ -37,10 +37,12 @@ def compare(study: Study) -> pd.DataFrame:
     A study that is not the paper's experiment has ratios, but no `p` and no verdicts. An extra
     column has no published value, and so neither a ratio nor a verdict.
     """
-    errors, paper = study.errors(), _published_cells(study)
+    errors = study.errors()
+    paper = _published_cells(study)
     rows = []
     for cell in study.cells:
-        function, label = cell.function, cell.label
+        function = cell.function
+        label = cell.label
         ours = summarize(errors[function, label])
         is_extra = label in study.extra
         theirs = _UNPUBLISHED if is_extra else paper[function, published_column(cell.name)]
@@ -104,7 +106,8 @@ def extra_tests(study: Study) -> pd.DataFrame:
     A row has the `test`, its `p`, and the `outcome` at the 5% level: "win", "tie" or "loss".
     As in the paper, there is no correction for the number of tests.
     """
-    errors, rows = study.errors(), []
+    errors = study.errors()
+    rows = []
     for label, baseline, function in product(study.extra, ["BBO", "RCBBO-G"], study.functions):
         own = errors[function, label]
         theirs = errors[function, baseline]
@@ -125,7 +128,8 @@ def marks_against_quoted(study: Study, algorithm: str) -> dict[tuple[str, str], 
     Only a mean and a deviation are known, so the test is Welch's, on the printable mean
     nearest to ours: a rounded figure alone never earns a mark.
     """
-    errors, marks = study.errors(), {}
+    errors = study.errors()
+    marks = {}
     for (function, rival), quoted in _published_cells(study).items():
         if function in study.functions and rival in QUOTED_ALGORITHMS and quoted["printed"] != "NA":
             ours = summarize(errors[function, algorithm])

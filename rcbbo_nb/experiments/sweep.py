@@ -76,14 +76,17 @@ class Sweep:
         picked = rng.choice(len(small), min(3, len(small)), replace=False)
         samples += [(small[i], list(range(self.runs))) for i in picked]
         for cell, numbers in samples:
-            job, entry = job_for(cell, self.seed), (*_setting(cell), cell.function, cell.label)
+            job = job_for(cell, self.seed)
+            entry = (*_setting(cell), cell.function, cell.label)
             live = _entry_rows(cell, [job.run(number).history for number in numbers])
             if len(numbers) == 1:
                 saved = self.errors(*entry[:2])[entry[2:]][numbers]
-                now, what = live["error"].to_numpy(), f"run {numbers[0]}"
+                now = live["error"].to_numpy()
+                what = f"run {numbers[0]}"
             else:
                 row = self.curves[(self.curves[SWEEP_ENTRY] == list(entry)).all(axis=1)]
-                saved, what = row[[*CHECKPOINTS]].to_numpy()[0], "curve"
+                saved = row[[*CHECKPOINTS]].to_numpy()[0]
+                what = "curve"
                 now = _mean_curves(live)[[*CHECKPOINTS]].to_numpy()[0]
             compared.append(("m_max {:<5g} NP {:<3} {} {:7} ".format(*entry) + what, saved, now))
         return LiveCheck._of(compared)
@@ -117,7 +120,8 @@ def run_sweep(
     functions are shipped. Fewer runs of Fig. 1's functions are computed, for their mean curves.
     """
     runs, seed, scale, recompute = checked_size(runs, seed, budget_scale, recompute)
-    folder, whole = writable_folder(output_dir), design("table2", "authors")
+    folder = writable_folder(output_dir)
+    whole = design("table2", "authors")
     chosen = choose_cells(whole, functions)
     tables = [
         [adjusted(cell, {"m_max": m_max, "pop_size": pop_size}, scale) for cell in chosen]

@@ -30,10 +30,13 @@ def against_program(study: Study) -> pd.DataFrame:
 
     `ratio` is our mean error over the program's. A reduced study gets no rows.
     """
-    ours, theirs, rows = study.errors(), program_study().errors(), []
+    ours = study.errors()
+    theirs = program_study().errors()
+    rows = []
     for cell in study._papers_cells:
         if not study.reduced and (cell.function, cell.name) in theirs:
-            mine, its = ours[cell.function, cell.label], theirs[cell.function, cell.name]
+            mine = ours[cell.function, cell.label]
+            its = theirs[cell.function, cell.name]
             p = mann_whitney_p(mine, its)
             ratio = mine.mean() / its.mean() if its.mean() else np.inf if mine.mean() else 1.0
             rows.append((cell.function, cell.label, mine.mean(), its.mean(), ratio, p, p >= 0.01))
@@ -63,7 +66,9 @@ def scoreboard(*studies: Study) -> pd.DataFrame:
 
 def _read_off(curve: pd.DataFrame, nfev: np.ndarray) -> np.ndarray:
     """A published curve's error at `nfev`, along the straight lines that the figure draws."""
-    x, y, error = np.maximum.accumulate(curve["nffes"].to_numpy()), curve["y"], curve["error"]
+    x = np.maximum.accumulate(curve["nffes"].to_numpy())
+    y = curve["y"]
+    error = curve["error"]
     if (y == error).all():  # drawn on a log axis
         return np.asarray(np.exp(np.interp(nfev, x, np.log(error))))
     return np.asarray(np.interp(nfev, x, error))
@@ -75,7 +80,8 @@ def against_figure(study: Study) -> pd.DataFrame:
     `inside` is the share of the curve, read at every 2% of the budget, that lies between the
     5th and 95th percentiles of our single runs. `end` is the error at which the curve ends.
     """
-    published, rows = paper_curves(), []
+    published = paper_curves()
+    rows = []
     for cell in [] if study.reduced else study._papers_cells:
         nfev, ours = our_curves(study, cell)
         theirs = _read_off(published[cell.function, cell.label], nfev)

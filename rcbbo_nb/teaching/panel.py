@@ -57,7 +57,9 @@ class Panel:
         columns: Sequence[float] = (1, 1),
         height: float = 3.1,
     ) -> None:
-        self.controls, self._draw, self._columns = controls, draw, columns
+        self.controls = controls
+        self._draw = draw
+        self._columns = columns
         self.error: Exception | None = None
         self._canvas = Canvas(columns, height)
         self._slow_part: Callable[..., Any] | None = None
@@ -117,7 +119,8 @@ class Panel:
             f"{control.description} = {getattr(control, 'label', '') or control.value}"
             for control in self.controls.values()
         )
-        figure, wrap = self._canvas.figure, textwrap.TextWrapper(105).fill
+        figure = self._canvas.figure
+        wrap = textwrap.TextWrapper(105).fill
         with our_style():
             notes = [
                 figure.text(0.02, 1.01, wrap(opening + settings), color=GREY),

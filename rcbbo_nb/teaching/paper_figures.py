@@ -34,7 +34,8 @@ def _warn_if_reduced(figure: Figure, study: Study) -> None:
 @picture()
 def ratios(figure: Figure, study: Study) -> str:
     """Our mean error over the paper's: a chart for each algorithm, and a row for each function."""
-    cells, functions = compare(study).dropna(subset="ratio"), study.functions
+    cells = compare(study).dropna(subset="ratio")
+    functions = study.functions
     names = list(dict.fromkeys(cell.label for cell in study._papers_cells))
     finite = cells["ratio"][cells["ratio"].between(0, np.inf, inclusive="neither")]
     low, high = min([1 / 4, *finite]), max([4, *finite])
@@ -48,7 +49,8 @@ def ratios(figure: Figure, study: Study) -> str:
     charts = figure.subplots(1, len(names), sharey=True, squeeze=False)[0]
     for ax, name in zip(charts, names, strict=True):
         own = cells[cells["algorithm"] == name]
-        rows, x = own["function"].map(functions.index), own["ratio"].clip(low, high)
+        rows = own["function"].map(functions.index)
+        x = own["ratio"].clip(low, high)
         ax.axvspan(0.5, 2, color=PALE, alpha=0.4, linewidth=0)
         ax.axvline(1, color=GREY, linewidth=1)
         ax.hlines(rows, 1, x, color=colour(name), linewidth=1)
@@ -76,7 +78,8 @@ def ratios(figure: Figure, study: Study) -> str:
     meaning = "our mean error divided by the paper's"
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=4, title=meaning)
     _warn_if_reduced(figure, study)
-    near, median = cells["ratio"].between(0.5, 2).sum(), cells["ratio"].median()
+    near = cells["ratio"].between(0.5, 2).sum()
+    median = cells["ratio"].median()
     note = f" {study.label}." if study.reduced else ""
     return (
         f"{near} of {len(cells)} ratios lie within a factor of 2; the median is {median:.2f}."
@@ -134,7 +137,8 @@ def published_curves(study: Study) -> Picture:
     def draw(figure: Figure) -> str:
         grid = figure.subplots(len(study.functions), 4, squeeze=False, sharex="row", sharey="row")
         for ax, cell in zip(grid.flat, study._papers_cells, strict=True):
-            key, (nfev, errors) = (cell.function, cell.label), our_curves(study, cell)
+            key = (cell.function, cell.label)
+            nfev, errors = our_curves(study, cell)
             low, high = np.percentile(errors, BAND, axis=0)
             ax.fill_between(nfev, low, high, color=colour(cell.label), alpha=0.22, linewidth=0)
             ax.plot(nfev, errors.mean(axis=0), color=colour(cell.label), linewidth=1, linestyle=":")

@@ -99,7 +99,8 @@ def _table2(study: Study, with_published: bool) -> Table:
 
 
 def _table3(study: Study) -> Table:
-    marks, rows = marks_against_quoted(study, "RCBBO-EP"), []
+    marks = marks_against_quoted(study, "RCBBO-EP")
+    rows = []
     for function, cells in _by_function(study).items():
         ours, theirs = cells["RCBBO-EP"], [cells[name] for name in QUOTED_ALGORITHMS]
         # A rounded mean stands for a range, and is bold if it could be the lowest.
@@ -175,7 +176,9 @@ def _change_lines(study: Study) -> dict[tuple[str, str], str]:
     if not study.changes or study.budget_scale != 1:
         return {}
     shipped = run_study(study.name, reading=study.reading)
-    rows, old, lines = _by_function(shipped), shipped.errors(), {}
+    rows = _by_function(shipped)
+    old = shipped.errors()
+    lines = {}
     for (function, name), new in study.errors().items():
         if name not in study.extra:
             change = _CHANGES[direction_of_change(new, old[function, name])]
@@ -193,7 +196,9 @@ def _judged(row: Row, note: str | None) -> Entry:
 
 def side_by_side(study: Study) -> Table:
     """Each cell's mean, the published one, the verdict, and the program's mean if it has one."""
-    by_function, program, before = _by_function(study), _program_lines(study), _change_lines(study)
+    by_function = _by_function(study)
+    program = _program_lines(study)
+    before = _change_lines(study)
     notes = program | before
     rows = [
         [_named(f), *(_judged(row, notes.get((f, name))) for name, row in cells.items())]
@@ -216,15 +221,18 @@ def variants(study: Study, functions: list[str]) -> Table:
     """The study "ablation" or "rules", with a row for each variant and a column for each cell."""
     if not set(functions) & set(study.functions):
         return Table([], [], f"Nothing to show: add {' or '.join(functions)} to functions.")
-    cells, errors = compare(study), study.errors()
+    cells = compare(study)
+    errors = study.errors()
     rows: dict[str, dict[str, Entry]] = {"the paper": {}}
     for row in cells[cells["function"].isin(functions)].to_dict("records"):
-        function, (name, _, variant) = row["function"], row["algorithm"].partition(": ")
+        function = row["function"]
+        name, _, variant = row["algorithm"].partition(": ")
         column = f"{function} {benchmark(function).title}\n{name}"
         rows["the paper"][column] = Entry(f"“{row['published_mean']}”", tone="quoted")
         lines = [_mean(row), _outcome(row)]
         if study.name == "rules" and variant != "all rules" and not study.reduced:
-            own, whole = errors[function, row["algorithm"]], errors[function, f"{name}: all rules"]
+            own = errors[function, row["algorithm"]]
+            whole = errors[function, f"{name}: all rules"]
             p = mann_whitney_p(own, whole)
             lines[0] += f", {own.mean() / whole.mean() - 1:+z.0%}" + ("*" if p < 0.01 else "")
         rows.setdefault(variant, {})[column] = Entry("\n".join(lines), tone=_verdict(row))

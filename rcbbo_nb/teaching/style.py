@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-WIDTH, DPI = 8.2, 100  # fits JupyterLab's output area in a window 1280 pixels wide
+WIDTH = 8.2  # inches; it fits JupyterLab's output area in a window 1280 pixels wide
+DPI = 100
 GREY, PALE, INK = "#777777", "#cccccc", "#222222"
 # The Okabe-Ito colours, which stay apart under colour blindness.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -104,7 +105,8 @@ def strip(ax: Axes, place: float, values: np.ndarray, **look: Any) -> None:
 
 def looks_for(names: list[str]) -> dict[str, dict[str, Any]]:
     """Our algorithms keep their colours. Each other one gets the colour least like those in use."""
-    looks, dashes = {}, cycle(["-", "--", "-.", ":"])
+    looks = {}
+    dashes = cycle(["-", "--", "-.", ":"])
     for name in names:
         with suppress(KeyError):
             looks[name] = line(name)

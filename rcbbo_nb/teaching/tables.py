@@ -22,7 +22,8 @@ _TINTS = {
     "does not hold (within chance)": "240, 228, 66",
     "quoted": "128, 128, 128",
 }
-_PAGE_LINES, _PAGE_CHARACTERS = 54, 100  # more would be shrunk below about 7 points
+_PAGE_LINES = 54
+_PAGE_CHARACTERS = 100  # more would be shrunk below about 7 points
 _SIGNS = "<>|−×∞≤≥αβγδεηθλμπρστφωΔ"
 _MATH = r"""< > | - \times \infty \le \ge \alpha \beta \gamma \delta \epsilon \eta \theta \lambda
 \mu \pi \rho \sigma \tau \phi \omega \Delta"""
@@ -96,7 +97,9 @@ class Table:
             for row in [header, *rows]
         )
         self.caption = caption
-        self._label, self._repeated, self._folded = label, repeated, folded
+        self._label = label
+        self._repeated = repeated
+        self._folded = folded
 
     def __repr__(self) -> str:
         return f"{self.caption} ({len(self.rows)} rows)".strip()

@@ -19,7 +19,8 @@ from rcbbo_nb._paths import DATA
 from rcbbo_nb.benchmarks._paper import numbered
 from rcbbo_nb.experiments.designs import TABLE2_ALGORITHMS
 
-RUNS, SEEDS = 50, (2010, 2011)
+RUNS = 50
+SEEDS = (2010, 2011)
 Cells = Iterator[tuple[str, Any]]  # a contender's name, and a row for each of its runs
 
 

@@ -69,10 +69,12 @@ def arrow(ax: Axes, start: Any, end: Any, bend: float = 0, width: float = 1.3, *
 
 @picture(1.4)
 def loop(figure: Figure, lesson: int) -> str:
-    ax, (today, function) = blank(figure, (-0.75, 13.5), (-1.15, 1.05)), TODAY[lesson]
+    ax = blank(figure, (-0.75, 13.5), (-1.15, 1.05))
+    today, function = TODAY[lesson]
     write(ax, -0.1, 0, "random\nstart", color=GREY, size=9.5)
     for step, name in enumerate(STEPS, 1):
-        x, now = 2.1 * step - 0.3, step == today
+        x = 2.1 * step - 0.3
+        now = step == today
         fill, edge = (YELLOW, INK) if now else ("white", GREY)
         corner = (x - 0.78, -0.38)
         ax.add_patch(FancyBboxPatch(corner, 1.56, 0.76, "round,pad=0.08", fc=fill, ec=edge))
@@ -90,14 +92,17 @@ def loop(figure: Figure, lesson: int) -> str:
 
 @picture(3.7)
 def islands(figure: Figure) -> str:
-    ax, (lam, mu) = blank(figure, (-0.3, 12.2), (-0.45, 5.1)), plain.rates(4)
+    ax = blank(figure, (-0.3, 12.2), (-0.45, 5.1))
+    lam, mu = plain.rates(4)
     places = np.array([(0.9, 3.6), (4.5, 3.6), (4.5, 0.8), (0.9, 0.8)])
-    colours, values = [BLUE, ORANGE, GREEN, PINK], [[1, 0, 2], [3, 1, 0], [2, 4, 3], [6, 5, 4]]
+    colours = [BLUE, ORANGE, GREEN, PINK]
+    values = [[1, 0, 2], [3, 1, 0], [2, 4, 3], [6, 5, 4]]
     flow = np.outer(mu / mu.sum(), lam)  # from each row to each column
     write(ax, 2.7, 4.9, "as islands: species move", weight="bold")
     write(ax, 9.3, 4.9, "as numbers: values are copied", weight="bold")
     for i, (x, y) in enumerate(places):
-        species, row = 3 - i, 3.7 - 0.95 * i
+        species = 3 - i
+        row = 3.7 - 0.95 * i
         ax.add_patch(Circle((x, y), 0.5 + 0.06 * species, fc="#f3e7bd", ec=colours[i], lw=3))
         write(ax, x, y + 0.22 * (species > 0), "ABCD"[i], weight="bold")
         spots = x + 0.3 * (np.arange(species) - (species - 1) / 2)
@@ -129,7 +134,8 @@ def islands(figure: Figure) -> str:
 
 @picture(1.9)
 def chain(figure: Figure) -> str:
-    ax, n = blank(figure, (-1.9, 10.6), (-1.3, 1.3)), 4
+    ax = blank(figure, (-1.9, 10.6), (-1.3, 1.3))
+    n = 4
     write(ax, -1.2, 0.85, "one arrives", color=BLUE)
     write(ax, -1.2, -0.85, "one leaves", color=RED)
     for k in range(n + 1):
@@ -137,7 +143,10 @@ def chain(figure: Figure) -> str:
         ax.add_patch(Circle((x, 0), 0.48, fc="#f3e7bd", ec=GREY))
         write(ax, x, 0, f"k = {k}")
         if k < n:
-            lam, mu, low, high = 1 - k / n, (k + 1) / n, "₀₁₂₃"[k], "₁₂₃₄"[k]
+            lam = 1 - k / n
+            mu = (k + 1) / n
+            low = "₀₁₂₃"[k]
+            high = "₁₂₃₄"[k]
             arrow(ax, (x + 0.45, 0.3), (x + 1.9, 0.35), -0.3, 5 * lam, color=BLUE)
             arrow(ax, (x + 1.95, -0.3), (x + 0.5, -0.35), -0.3, 5 * mu, color=RED)
             write(ax, x + 1.2, 0.95, f"λ{low} = {lam:g}", color=BLUE)
@@ -147,7 +156,8 @@ def chain(figure: Figure) -> str:
 
 @picture(2.5)
 def interval(figure: Figure) -> str:
-    ax, x = figure.subplots(), np.linspace(-1.7, 1.7, 200)
+    ax = figure.subplots()
+    x = np.linspace(-1.7, 1.7, 200)
     ax.axvspan(-1, 1, color=GREEN, alpha=0.15, linewidth=0)
     ax.plot(x, x**2, color=INK)
     ax.plot([-1, 1], [1, 1], ":", color=GREY, linewidth=1.3)
@@ -234,7 +244,8 @@ def stale(figure: Figure) -> str:
         for shift, heading in [(0.65, "point"), (2, "stored\ncost"), (3.3, "true\ncost")]:
             write(ax, x + shift, 2.2, heading, size=9, color=GREY, linespacing=0.95)
         for row, (point, stored) in enumerate(habitats):
-            y, true = 1.5 - 0.68 * row, np.square(point).sum()
+            y = 1.5 - 0.68 * row
+            true = np.square(point).sum()
             fill = YELLOW if place == 2 and row < 2 else "white"
             ax.add_patch(Rectangle((x, y - 0.28), 4, 0.56, fc=fill, ec=INK))
             look: Any = dict(color=RED, weight="bold") if true != stored else {}
@@ -294,7 +305,8 @@ def de_step(figure: Figure) -> str:
 
 def hunt() -> bytes:
     """A real run, as a film that needs no kernel."""
-    f, frames = benchmark("f09", 2), []
+    f = benchmark("f09", 2)
+    frames = []
     run = film(f, resolve("RCBBO-G", pop_size=50, m_max=0.2, step_scale=0.3), 24, seed=1)
     errors = np.minimum.accumulate([f(generation.points).min() for generation in run])
 
@@ -313,7 +325,8 @@ def hunt() -> bytes:
 
     for now in range(len(run)):
         frames.append(Image.open(io.BytesIO(small_png(frame(now).figure))).convert("RGB"))
-    palette, content = frames[0].quantize(48), io.BytesIO()
+    palette = frames[0].quantize(48)
+    content = io.BytesIO()
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)
     times = [900, *[400] * 7, *[160] * (len(rest) - 8), 1800]  # the gathering is quick
     first.save(content, "gif", save_all=True, append_images=rest, duration=times, loop=0)

@@ -17,7 +17,9 @@ MOVES = [("m_max", 1, 7), ("m_max", -1, 2), ("NP", 1, 10), ("NP", -1, 10), ("m_m
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", nargs="?", type=Path, default=ROOT / "docs" / "playground.gif")
-    output, frames, durations = parser.parse_args().output, [], []
+    output = parser.parse_args().output
+    frames = []
+    durations = []
     with tempfile.TemporaryDirectory() as folder, jupyterlab(Path(folder)) as lab:
         shutil.copy(ROOT / "notebooks" / NOTEBOOK, folder)
         lab.open(NOTEBOOK)

@@ -9,7 +9,8 @@ from itertools import product
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PYTHONS, PLATFORMS = ["3.11", "3.15"], ["windows", "macos", "linux"]
+PYTHONS = ["3.11", "3.15"]
+PLATFORMS = ["windows", "macos", "linux"]
 PINNED = ["--constraints", str(ROOT / "constraints.txt")]
 # A command that installs a part of what another does needs no entry of its own.
 COMMANDS = {

@@ -136,16 +136,19 @@ class Lab:
 
     def drag(self, panel: Locator, control: str, stops: list[float], seconds: float) -> list[float]:
         """Drag a handle to shares of its track, and return the pictures' times until release."""
-        row, mouse = self._row(panel, control), self.page.mouse
+        row = self._row(panel, control)
+        mouse = self.page.mouse
         track, handle = (
             row.locator(part).bounding_box() for part in (".noUi-base", ".noUi-handle")
         )
-        assert track and handle
+        assert track
+        assert handle
         x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
         path = [x, *(track["x"] + track["width"] * stop for stop in stops)]
         mouse.move(x, y)
         mouse.down()
-        start, share = time.monotonic(), 0.0
+        start = time.monotonic()
+        share = 0.0
         while share < 1:
             share = min((time.monotonic() - start) / seconds, 1)
             mouse.move(float(np.interp(share, np.linspace(0, 1, len(path)), path)), y)
@@ -171,7 +174,8 @@ def jupyterlab(folder: Path) -> Iterator[Lab]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    token, home = secrets.token_hex(16), folder / ".jupyter"
+    token = secrets.token_hex(16)
+    home = folder / ".jupyter"
     for plugin, settings in _SETTINGS.items():
         path = home / "SETTINGS" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)

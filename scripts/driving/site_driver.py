@@ -17,7 +17,8 @@ SUBFOLDER = "/some/class/"
 
 class Visit:
     def __init__(self, page: Page, address: str, served: list[tuple[str, int]]) -> None:
-        self.page, self.address = page, address
+        self.page = page
+        self.address = address
         self.served = served  # each path, with its size, or with 0 if it was not found
         self.outside: list[str] = []
         page.context.on("request", self._note)

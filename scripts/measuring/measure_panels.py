@@ -47,7 +47,9 @@ def slowest_new_value(lab: Lab, panel: Locator, control: str) -> float:
 
 
 def measure(lab: Lab, name: str) -> None:
-    kind, ours, theirs = name.split(".")[-1], lab.panels(), lab.page.locator(".baseline")
+    kind = name.split(".")[-1]
+    ours = lab.panels()
+    theirs = lab.page.locator(".baseline")
     theirs.locator("img").wait_for()
     for control in CONTROLS.get(kind) or [ours.locator("label").first.inner_text()]:
         new = slowest_new_value(lab, ours, control)

@@ -36,7 +36,8 @@ def book() -> None:
         track = panel.get_by_label("m_max", exact=True).bounding_box()
         assert track
         panel.locator("img").evaluate(COUNT)
-        mouse, y = guest.page.mouse, track["y"] + track["height"] / 2
+        mouse = guest.page.mouse
+        y = track["y"] + track["height"] / 2
         mouse.move(track["x"] + 5, y)
         mouse.down()
         start = time.monotonic()

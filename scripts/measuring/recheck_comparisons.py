@@ -51,7 +51,8 @@ def show(title: str, contenders: Any, functions: Any, seed: int, **options: Any)
 def lesson_04(seed: int) -> None:
     [small] = from_lesson(4, "small")
     for scale in (0.1, 0.5):
-        field, f = ["RCBBO-G", "RCBBO-C"], benchmark("f09", 10)
+        field = ["RCBBO-G", "RCBBO-C"]
+        f = benchmark("f09", 10)
         show(f"scale {scale}", field, f, seed, step_scale=scale, **small)
 
 
@@ -161,7 +162,8 @@ def lesson_14(seed: int) -> None:
     for name in ("RCBBO-EP", "RCBBO-EP-SA"):
         print(name, claims(study, name)[["status", "evidence"]].to_string(), sep="\n")
     saved: Any = dict(seed=seed, store=f"{OUTPUT}/runs", **QUIET)
-    errors, marks = study.errors(), {}
+    errors = study.errors()
+    marks = {}
     for f in IN_TABLE_3:  # RCBBO-EP's clearing and budgets, without its selection
         budget = paper_budget(benchmark(f), "RCBBO-EP")
         control = repeat(f, duplicates="fresh", max_nffes=budget, **saved).errors

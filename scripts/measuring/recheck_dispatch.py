@@ -18,7 +18,9 @@ from rcbbo_nb import repeat
 from rcbbo_nb.benchmarks import Benchmark
 from rcbbo_nb.teaching.lessons import dispatch
 
-RUNS, SEEDS, BUDGET = 50, (2010, 2011), 20_000
+RUNS = 50
+SEEDS = (2010, 2011)
+BUDGET = 20_000
 Results = dict[str, np.ndarray]  # each method's final costs, above the best known
 
 
@@ -48,13 +50,15 @@ class Problem(dispatch.Problem):
 
     def exact_slsqp(self, rng: np.random.Generator) -> float:
         """SLSQP in its usual form, with the demand as a constraint. It restarts until the end."""
-        used, lowest = 0, np.inf
+        used = 0
+        lowest = np.inf
         meets: Any = optimize.LinearConstraint(np.ones(len(self.limits)), self.demand, self.demand)
         options: Any = dict(method="SLSQP", bounds=self.limits, constraints=meets)
         while used < BUDGET:
             start = rng.uniform(*self.limits.T)
             run = optimize.minimize(self.fuel_bill, start, **options)
-            used, lowest = used + run.nfev, min(lowest, self.total_cost(run.x[1:]))
+            used = used + run.nfev
+            lowest = min(lowest, self.total_cost(run.x[1:]))
         return lowest - self.best
 
 
@@ -88,7 +92,8 @@ def rivals(problem: Problem) -> Results:
 
 
 def shared_form(problem: Problem) -> Results:
-    [climb], best = from_lesson(16, "climb"), dispatch.best_known(13, problem.demand)
+    [climb] = from_lesson(16, "climb")
+    best = dispatch.best_known(13, problem.demand)
     f = Benchmark("shared", "", problem.shared_cost, problem.limits, best, BUDGET)
     rng = np.random.default_rng(problem.seed)
     return {
@@ -110,7 +115,8 @@ def forty(problem: Problem) -> Results:
 
 def medians(part: Callable[[Problem], Results], count: int, demand: float, seed: int) -> pd.Series:
     """A sign says that a method is significantly lower or higher than RCBBO-G (p < 0.01)."""
-    results, texts = part(Problem(count, demand, seed)), {}
+    results = part(Problem(count, demand, seed))
+    texts = {}
     for name, costs in results.items():
         test = stats.mannwhitneyu(costs, results["RCBBO-G"])
         sign = " " if test.pvalue >= 0.01 else "+" if test.statistic > RUNS**2 / 2 else "-"

@@ -19,9 +19,12 @@ from rcbbo_nb import benchmark, plain, repeat
 from rcbbo_nb.benchmarks._paper import numbered
 from rcbbo_nb.experiments._rank_tests import direction_of_change
 
-RULE, PAPERS_M_MAX = 0.4, 0.005
+RULE = 0.4
+PAPERS_M_MAX = 0.005
 PRODUCTS = (0.03, 0.1, RULE, 1, 2)  # values of m_max × D
-SCAN_RUNS, TEST_RUNS, BBOB_RUNS = 10, 50, 15
+SCAN_RUNS = 10
+TEST_RUNS = 50
+BBOB_RUNS = 15
 OUTCOMES = {-1: "win", 0: "tie", 1: "loss"}
 Case = tuple[str, int, dict[str, Any]]  # a title, D, and the arguments of repeat
 

@@ -20,10 +20,12 @@ def generations(name, count=40, **settings):
 
 def plain_rcbbo_g(f, n, m_max, count, rng):
     """The algorithm in plain loops, sharing no code with the package."""
-    (low, high), d = f.bounds[0], f.dimension
+    low, high = f.bounds[0]
+    d = f.dimension
     k = np.arange(n - 1, -1, -1)
     p = stats.binom.pmf(k, n, 0.5)
-    m, wheel = m_max * (1 - p / p.max()), np.cumsum(k) / k.sum()
+    m = m_max * (1 - p / p.max())
+    wheel = np.cumsum(k) / k.sum()
     population = [(f(x), list(x)) for x in rng.uniform(low, high, (n, d))]
     best = min(population)[0]
     for _ in range(count):
@@ -118,7 +120,8 @@ def test_an_ep_population_drifts_on_a_plateau(name):
 def test_msep_learns_a_mix_that_stays_a_distribution():
     mix = generations("MSEP")[-1].details["mix"]
     np.testing.assert_allclose(mix.sum(axis=1), 1)
-    assert mix.min() >= 0 and mix.std() > 0.02
+    assert mix.min() >= 0
+    assert mix.std() > 0.02
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)

@@ -36,7 +36,8 @@ sides = st.tuples(st.floats(-1e6, 1e6), st.sampled_from([0, 1e-9, 1e-3, 1, 1e6])
 )
 def test_every_run_keeps_its_promises(sides, algorithm, pop_size, budget, seed):
     low, width = np.array(sides).T
-    bounds, seen = np.column_stack([low, low + width]), {}
+    bounds = np.column_stack([low, low + width])
+    seen = {}
     calls = []
 
     def func(x):
@@ -52,7 +53,8 @@ def test_every_run_keeps_its_promises(sides, algorithm, pop_size, budget, seed):
     assert ((bounds[:, 0] <= calls) & (calls <= bounds[:, 1])).all()
     assert budget - pop_size < result.nfev == len(calls) == result.history_nfev[-1] <= budget
     assert result.fun == seen[result.x.tobytes()] == min(seen.values()) == result.history[-1]
-    assert (np.diff(result.history) <= 0).all() and len(result.history) == result.nit + 1
+    assert (np.diff(result.history) <= 0).all()
+    assert len(result.history) == result.nit + 1
     assert same(result, run(func, bounds, **options))
     np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002
 
@@ -110,21 +112,27 @@ def stop_iteration(_):
 @pytest.mark.parametrize(("callback", "nfev"), [(lambda s: s.nit == 3, 40), (stop_iteration, 10)])
 def test_a_callback_stops_the_run(callback, nfev):
     result = run(callback=callback)
-    assert result.nfev == nfev and "callback" in result.message
+    assert result.nfev == nfev
+    assert "callback" in result.message
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("bad", [np.nan, np.inf, np.ma.masked])
 def test_values_that_are_not_finite_rank_last(algorithm, bad):
     result = run(lambda x: sphere(x) if x[0] > 1 else bad, algorithm=algorithm)
-    assert result.success and result.x[0] > 1 and result.fun == sphere(result.x)
+    assert result.success
+    assert result.x[0] > 1
+    assert result.fun == sphere(result.x)
     nothing = run(lambda x: bad, algorithm=algorithm)
-    assert not nothing.success and "NaN or +inf" in nothing.message and np.isnan(nothing.x).all()
+    assert not nothing.success
+    assert "NaN or +inf" in nothing.message
+    assert np.isnan(nothing.x).all()
 
 
 def test_minus_infinity_is_not_a_success():
     result = run(lambda x: -np.inf)
-    assert not result.success and "-inf" in result.message
+    assert not result.success
+    assert "-inf" in result.message
 
 
 @pytest.mark.parametrize("error", [KeyError("mine"), ValueError("mine"), StopIteration("mine")])
@@ -277,7 +285,8 @@ def test_scipys_older_callbacks_get_the_point():
     seen = []
     result = run(callback=lambda xk, convergence=None: seen.append(xk))
     run(callback=lambda xk: seen.append(xk))
-    assert all(type(x) is np.ndarray for x in seen) and np.array_equal(seen[-1], result.x)
+    assert all(type(x) is np.ndarray for x in seen)
+    assert np.array_equal(seen[-1], result.x)
 
 
 @pytest.mark.parametrize(
@@ -316,7 +325,8 @@ def test_ctrl_c_carries_the_best_point_so_far(after, algorithm):
     result = caught.value.result
     assert (result.fun, result.nfev, result.success) == (min(seen, default=np.inf), after, False)
     assert not after or sphere(result.x) == result.fun
-    assert ".result" in caught.value.__notes__[0] and (result.history_nfev <= after).all()
+    assert ".result" in caught.value.__notes__[0]
+    assert (result.history_nfev <= after).all()
 
 
 def test_an_ioh_problem_counts_what_we_count():

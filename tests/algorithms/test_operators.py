@@ -53,7 +53,8 @@ def test_the_wheel_holds_at_its_ends():
     for n in (2, 100, 100_000):
         draws = np.tile(np.array([0, 1 - 2**-24], dtype=np.float32), (n, 1))
         sources = migration.choose_sources(rates.migration_rates(n)[0], draws)
-        assert sources.min() >= 0 and sources.max() < n
+        assert sources.min() >= 0
+        assert sources.max() < n
 
 
 def test_literal_migration_matches_its_loops(rng):
@@ -95,18 +96,21 @@ def test_samplers_follow_scipy(draw, law, rng):
 
 @pytest.mark.parametrize("literal", [False, True])
 def test_mutation_sites_follow_their_rates(literal, rng):
-    m, trials = np.array([0.3, 0, 0.02, 1]), 5000
+    m = np.array([0.3, 0, 0.02, 1])
+    trials = 5000
     plans = list(islice(mutation.plan_mutations(m, 3, lambda c: c, rng, literal), trials))
     sites, columns = (np.concatenate(part) for part in zip(*plans, strict=True))
     assert (sites % 3 == columns).all()
-    counts, chances = np.bincount(sites, minlength=12), np.repeat(m / 3 if literal else m, 3)
+    counts = np.bincount(sites, minlength=12)
+    chances = np.repeat(m / 3 if literal else m, 3)
     for count, chance in zip(counts, chances, strict=True):
         assert stats.binomtest(count, trials, chance).pvalue > 1e-4
 
 
 @given(st.floats(-500, 500), st.floats(-5, 5), st.floats(0.5, 10))
 def test_reflect_equals_eq_12_repeated(x, low, width):
-    high, expected = low + width, x
+    high = low + width
+    expected = x
     while not low <= expected <= high:
         expected = 2 * low - expected if expected < low else 2 * high - expected
     assert reflect(np.array([x]), low, high)[0] == pytest.approx(expected, abs=1e-9)
@@ -178,7 +182,8 @@ def test_the_first_steps_have_size_3(name):
 
 
 def test_msep_favours_an_operator_whose_child_survives():
-    box, rng = as_box([(0, 1)] * 2), np.random.default_rng(1)
+    box = as_box([(0, 1)] * 2)
+    rng = np.random.default_rng(1)
     breeder = resolve("MSEP", pop_size=2)._breeder(box, rng)
     breeder.breed(box.sample(2, rng))
     mix = breeder.select(np.array([2, 1]))["mix"]  # the first one's child, and the second parent

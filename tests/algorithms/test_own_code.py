@@ -69,12 +69,15 @@ def test_the_wheel_never_picks_an_empty_slice_even_at_its_ends(n):
     draws = np.tile(np.array([0, 0.25, 0.5, 1 - 2**-24], dtype=np.float32), (n, 1))
     sources = migration._Wheel(lam, mu)(draws)
     stays = sources == np.arange(n)[:, None]
-    assert stays[0].all() and (mu[sources[-1]] == 1).all() and (stays | (mu[sources] == 1)).all()
+    assert stays[0].all()
+    assert (mu[sources[-1]] == 1).all()
+    assert (stays | (mu[sources] == 1)).all()
 
 
 @pytest.mark.parametrize("name", _curves.CURVES)
 def test_a_curve_decides_who_mutates(name):
-    n, d = 6, 100_000
+    n = 6
+    d = 100_000
     lam, mu = _curves.CURVES[name](np.arange(n + 1) / n)
     [p] = linalg.null_space(np.diag(lam[:-1], -1) + np.diag(mu[1:], 1) - np.diag(lam + mu)).T
     p = np.abs(p[n - 1 :: -1])
@@ -138,7 +141,8 @@ def test_an_optimizer_is_counted_stopped_and_recorded(batch):
                 pass
 
     runs = repeat(sphere, greedy, bounds=[(-1, 1)] * 2, runs=1, max_nffes=1005, **QUIET)
-    assert len(seen) == 1005 == runs.nfev[-1] and runs.x[0] @ runs.x[0] == min(seen)
+    assert len(seen) == 1005 == runs.nfev[-1]
+    assert runs.x[0] @ runs.x[0] == min(seen)
     assert runs.curves[0].tolist() == [min(seen[:count]) for count in runs.nfev]
 
 
@@ -186,7 +190,8 @@ def test_plain_is_short_and_needs_only_numpy():
     source = Path(plain.__file__).read_text(encoding="utf-8")
     imports = [n for n in ast.walk(ast.parse(source)) if isinstance(n, ast.Import | ast.ImportFrom)]
     modules = {(getattr(n, "module", None) or n.names[0].name).split(".")[0] for n in imports}
-    assert len(source.splitlines()) <= 120 and modules == {"collections", "numpy"}
+    assert len(source.splitlines()) <= 120
+    assert modules == {"collections", "numpy"}
 
 
 @pytest.mark.parametrize("name", ["f01", "f08", "f09", "f18"])

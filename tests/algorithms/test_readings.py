@@ -57,7 +57,8 @@ def p_by_loops(n):
 
 @pytest.mark.parametrize(("n", "m_max"), [(2, 1), (5, 1), (6, 0.3), (31, 0.5)])
 def test_every_generation_mutates_at_its_own_rates_however_late(n, m_max):
-    d, checked = 400, [0, 1, 2, 300, 301, 1100, 1101]
+    d = 400
+    checked = [0, 1, 2, 300, 301, 1100, 1101]
     method = resolve("BBO", reading="authors", pop_size=n, m_max=m_max)
     mutate = method._mutation(as_box([(1, 2)] * d), np.random.default_rng(1))
     for generation, p in enumerate(islice(p_by_loops(n), checked[-1] + 1)):
@@ -80,7 +81,8 @@ def test_a_step_that_leaves_the_box_is_redrawn(settings):
 
 
 def test_the_elite_replaces_a_random_habitat_unless_that_one_is_better():
-    method, rng = resolve("BBO", reading="authors", pop_size=4), np.random.default_rng(1)
+    method = resolve("BBO", reading="authors", pop_size=4)
+    rng = np.random.default_rng(1)
     old = Generation(np.full((4, 1), -1.0), np.array([2.0, 7, 8, 9]), {})
     children, costs = np.arange(4.0)[:, None], np.array([1.0, 2, 3, 4])
     landed = np.zeros(5, int)
@@ -95,7 +97,8 @@ def test_the_elite_replaces_a_random_habitat_unless_that_one_is_better():
 
 @pytest.mark.parametrize(("ties", "chances"), [("stable", [1, 0, 0, 0]), ("random", [1, 1, 1, 0])])
 def test_equal_costs(ties, chances):
-    first, box = np.zeros(4, int), as_box([(0, 1)])
+    first = np.zeros(4, int)
+    box = as_box([(0, 1)])
     for seed in range(300):
         drawn = box.sample(4, np.random.default_rng(seed))
         run = resolve("BBO", pop_size=4, ties=ties).generations(
@@ -136,7 +139,8 @@ def test_only_an_unstable_sort_lets_a_cleared_duplicate_come_first(ties, imposto
 
 def test_the_authors_f13_has_a_factor_of_ten_inside_the_sum():
     # At (0, 1/6): 0.1 [0 + 1 (1 + c) + (25/36)(1 + 3/4)], with c = 1 or 10.
-    x, rest = [0, 1 / 6], 25 / 36 * 1.75
+    x = [0, 1 / 6]
+    rest = 25 / 36 * 1.75
     assert benchmark("f13", 2)(x) == pytest.approx(0.1 * (2 + rest))
     assert benchmark("f13", 2, variant="authors")(x) == pytest.approx(0.1 * (11 + rest))
     assert benchmark("f12", variant="authors") is benchmark("f12")
@@ -146,13 +150,15 @@ def test_the_authors_f13_has_a_factor_of_ten_inside_the_sum():
 
 def authors_by_loops(n, m_max, count, rng):
     """RCBBO-G with the program's rules, on habitats that never move in storage."""
-    (low, high), d = SPHERE.bounds[0], SPHERE.dimension
+    low, high = SPHERE.bounds[0]
+    d = SPHERE.dimension
     xs = rng.uniform(low, high, (n, d)).tolist()
     costs = [sum(v * v for v in x) for x in xs]
     wheel = np.cumsum(range(n, 0, -1)) / (n * (n + 1) / 2)
     for p in islice(p_by_loops(n), count):
         order = sorted(range(n), key=lambda i: (costs[i], rng.random()))
-        old, elite_cost = [list(xs[i]) for i in order], costs[order[0]]
+        old = [list(xs[i]) for i in order]
+        elite_cost = costs[order[0]]
         for rank, i in enumerate(order):
             for j in range(d):
                 if rng.random() < rank / (n - 1):
@@ -180,7 +186,8 @@ def test_results_are_distributed_like_those_of_plain_loops(n, m_max):
 
 @pytest.mark.parametrize("name", ["BBO", "RCBBO-G", "RCBBO-C", "RCBBO-L"])
 def test_a_longer_run_begins_as_a_shorter_one_and_the_lowest_cost_never_rises(name):
-    states, options = [], dict(reading="authors", pop_size=9, m_max=0.5, rng=1)
+    states = []
+    options = dict(reading="authors", pop_size=9, m_max=0.5, rng=1)
     long = minimize(SPHERE, SPHERE.bounds, name, max_nffes=5000, callback=states.append, **options)
     short = minimize(SPHERE, SPHERE.bounds, name, max_nffes=100, **options)
     assert np.array_equal(short.history, long.history[:11])

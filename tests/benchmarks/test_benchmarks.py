@@ -84,7 +84,8 @@ def test_values_match_an_independent_formula(name):
 @pytest.mark.parametrize("dimension", [2, 10, 30, 50])
 @pytest.mark.parametrize("number", [3, 7, 8, 10])
 def test_rotated_functions_match_optproblems(number, dimension):
-    f, oracle = benchmark(f"F{number:02}", dimension), getattr(cec2005, f"F{number}")(dimension)
+    f = benchmark(f"F{number:02}", dimension)
+    oracle = getattr(cec2005, f"F{number}")(dimension)
     points = points_in(f)
     np.testing.assert_allclose(f(points), [oracle.objective_function(x) for x in points], 1e-11)
     assert f.optimum == oracle.bias
@@ -132,7 +133,8 @@ def test_scalable_functions_take_any_dimension(name, dimension):
 
 
 def test_f07_noise_is_uniform_and_seeded():
-    f, zeros = benchmark("f07"), np.zeros((50, 30))
+    f = benchmark("f07")
+    zeros = np.zeros((50, 30))
     np.testing.assert_array_equal(f(zeros, rng=3), np.random.default_rng(3).random(50))
 
 

@@ -61,7 +61,8 @@ def test_a_changed_setting_goes_to_an_optimizer_only_if_it_names_it():
 def test_the_tests_are_scipys_and_are_paired_only_for_equal_first_populations():
     extra = {"fast": {"m_max": 0.2}, "small": {"pop_size": 50}, "blind": blind}
     study = run_study("table2", "f16,f17", 20, extra=extra, **QUIET)
-    errors, tests = study.errors(), extra_tests(study)
+    errors = study.errors()
+    tests = extra_tests(study)
     for row in tests.itertuples():
         pair = errors[row.function, row.algorithm], errors[row.function, row.baseline]
         paired = row.algorithm != "small"

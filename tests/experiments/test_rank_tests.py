@@ -16,12 +16,14 @@ EVERY = stats.PermutationMethod(n_resamples=np.inf)
 @given(SAMPLES, SAMPLES)
 def test_the_unpaired_tests_are_scipys_count_of_all_permutations(first, second):
     expected = pytest.approx(stats.mannwhitneyu(first, second, method=EVERY).pvalue)
-    assert permutation_p(first, second) == expected and mann_whitney_p(first, second) == expected
+    assert permutation_p(first, second) == expected
+    assert mann_whitney_p(first, second) == expected
 
 
 @pytest.mark.parametrize("runs", [20, 200, 2000])
 def test_a_few_unsolved_runs_give_fishers_exact_test(runs):
-    solved, four_unsolved = np.zeros(runs), np.append(np.zeros(runs - 4), [1, 2, 3, 4])
+    solved = np.zeros(runs)
+    four_unsolved = np.append(np.zeros(runs - 4), [1, 2, 3, 4])
     expected = stats.fisher_exact([[0, runs], [4, runs - 4]]).pvalue
     assert mann_whitney_p(solved, four_unsolved) == pytest.approx(expected, rel=0.04)
 

@@ -40,8 +40,10 @@ def test_shipped_results_are_complete_are_this_codes_and_survive_an_export(stem,
     study = run_study(stem.split("_")[0], **options)
     assert live_check.live_check(study).passed
     errors = study.errors()
-    assert study.shipped and list(errors) == [(cell.function, cell.label) for cell in study.cells]
-    assert len(errors) == cells and all(len(e) == 50 and e.min() > -1e-11 for e in errors.values())
+    assert study.shipped
+    assert list(errors) == [(cell.function, cell.label) for cell in study.cells]
+    assert len(errors) == cells
+    assert all(len(e) == 50 and e.min() > -1e-11 for e in errors.values())
     for file in study.save():
         shipped = (DATA / "results" / file).with_stem(stem)
         assert (study.output_dir / file).read_text() == shipped.read_text()
@@ -57,7 +59,8 @@ def test_figure_1_shows_the_runs_of_table_2(reading):
 
 def test_table_2_replicates():
     verdicts = compare(run_study("table2"))["verdict"]
-    assert (verdicts == "agrees").sum() >= 85 and verdicts.isin(["agrees", "close"]).sum() >= 100
+    assert (verdicts == "agrees").sum() >= 85
+    assert verdicts.isin(["agrees", "close"]).sum() >= 100
 
 
 @pytest.mark.parametrize(("algorithm", "least"), [("RCBBO-EP-SA", 15), ("CEP", 16), ("FEP", 15)])
@@ -90,7 +93,8 @@ def test_the_live_check_notices_results_that_this_code_does_not_give(monkeypatch
     forged = live_check.live_check(
         replace(study, frame=study.frame.assign(value=study.frame["value"] * 1.001))
     )
-    assert not forged.passed and "MISMATCH in 4 of 4" in repr(forged)
+    assert not forged.passed
+    assert "MISMATCH in 4 of 4" in repr(forged)
 
 
 def test_one_function_at_full_size_is_computed_and_judged_but_proves_no_wider_claim():
@@ -167,7 +171,8 @@ def test_bad_parameters_are_named(options, message):
 )
 def test_only_the_authors_reading_is_like_the_program(options, least, most):
     cells = against_program(run_study("table2", **options))
-    assert len(cells) == 52 and least <= cells["alike"].sum() <= most
+    assert len(cells) == 52
+    assert least <= cells["alike"].sum() <= most
 
 
 def test_the_program_misses_one_cell_of_its_paper():
@@ -229,21 +234,26 @@ def test_exports_can_go_into_a_paper_unedited():
     paper_tables.export(study)
     for name in ("table2.tex", "table2_comparison.tex"):
         latex = (study.output_dir / name).read_text(encoding="utf-8")
-        assert r"\label{tab:table2" in latex and "Shipped" not in latex
-        assert "$-$12569.5" in latex and not re.search(r"(?<!{)-\d", latex)
+        assert r"\label{tab:table2" in latex
+        assert "Shipped" not in latex
+        assert "$-$12569.5" in latex
+        assert not re.search(r"(?<!{)-\d", latex)
     cells = pd.read_csv(study.output_path("_comparison.csv"))
-    assert cells["published_error"].min() == 0 and list(cells)[-3:] == [
+    assert cells["published_error"].min() == 0
+    assert list(cells)[-3:] == [
         "note",
         "source",
         "agreement",
     ]
     figure = paper_figures.figure1(run_study("figure1", reading="authors"))
     figure.save(Path("figure.pdf"))
-    assert b"/Type3" not in Path("figure.pdf").read_bytes() and not figure.figure.get_suptitle()
+    assert b"/Type3" not in Path("figure.pdf").read_bytes()
+    assert not figure.figure.get_suptitle()
 
 
 def test_a_file_that_cannot_be_written_is_named_and_the_others_are_written(monkeypatch):
-    study, real = run_study("table2"), Path.replace
+    study = run_study("table2")
+    real = Path.replace
 
     def held_open(self, target):
         if Path(target).name == "table2.csv":
@@ -263,7 +273,8 @@ def test_a_folder_that_cannot_be_made_is_named_and_another_can_be_given():
     study = run_study("table2", output_dir="taken/out")
     with pytest.raises(OSError, match=r"taken.*output_dir"):
         paper_tables.export(study)
-    assert "table2.csv" in paper_tables.export(study, "other") and Path("other/table2.csv").exists()
+    assert "table2.csv" in paper_tables.export(study, "other")
+    assert Path("other/table2.csv").exists()
 
 
 @pytest.mark.parametrize(
@@ -290,7 +301,9 @@ def test_a_resaved_shipped_file_is_named_with_the_cure(spoil, monkeypatch):
 def test_a_long_latex_table_is_continued_on_another_page():
     latex = paper_tables.side_by_side(run_study("table2")).latex()
     first, second = latex.split("Continued.")
-    assert latex.count(r"\label") == 1 and "f13 &" in first and "f14 &" in second
+    assert latex.count(r"\label") == 1
+    assert "f13 &" in first
+    assert "f14 &" in second
 
 
 def test_table_2_has_the_lowest_mean_in_bold():
@@ -311,7 +324,8 @@ def test_the_band_around_fig_1_leaves_out_5_percent_on_each_side(runs_below, ins
 
 def test_chance_explains_one_stray_mark_but_not_the_rotated_functions():
     study = run_study("table2", reading="authors")
-    plain, judged = claims(study), claims(study, with_chance=True)
+    plain = claims(study)
+    judged = claims(study, with_chance=True)
     assert set(plain["status"]) == {"holds", "does not hold"}
     assert judged["status"].str.startswith("holds").equals(plain["status"] == "holds")
     assert list(judged["status"][[3, 6]].str[15:-1]) == ["within chance", "beyond chance"]
@@ -337,5 +351,7 @@ def test_an_export_says_which_reading_and_settings_made_it(options, noted):
 def test_table_3_has_in_bold_whatever_could_be_the_lowest():
     rows = paper_tables.paper_form(run_study("table3")).rows
     bold = {row[0].text: [entry.bold for entry in row[2:]] for row in rows}
-    assert bold["f01"] == [False, True, False, False] and bold["f03"] == [False, False, True, False]
-    assert bold["f06"] == [True, True, True, False] and bold["f16"] == [True] * 4
+    assert bold["f01"] == [False, True, False, False]
+    assert bold["f03"] == [False, False, True, False]
+    assert bold["f06"] == [True, True, True, False]
+    assert bold["f16"] == [True] * 4

@@ -24,14 +24,17 @@ QUIET = dict(workers=1, progress=False)
 
 def test_the_shipped_sweep_is_small_is_this_codes_and_survives_an_export():
     sweep = run_sweep()
-    assert sweep.shipped and sweep.live_check().passed and len(sweep.frame) == 15 * 108 * 10
+    assert sweep.shipped
+    assert sweep.live_check().passed
+    assert len(sweep.frame) == 15 * 108 * 10
     files = {name: (DATA / "results" / name).read_text() for name in sweep.save()}
     assert all((sweep.output_dir / name).read_text() == text for name, text in files.items())
     assert sum(map(len, files.values())) < 2e6
 
 
 def test_at_the_papers_setting_the_sweep_holds_the_first_runs_of_table_2_and_fig_1():
-    sweep, table = run_sweep(), run_study("table2", reading="authors").errors()
+    sweep = run_sweep()
+    table = run_study("table2", reading="authors").errors()
     swept = sweep.errors(0.005, 100)
     assert list(swept) == list(table)
     for entry, errors in swept.items():  # another CPU may differ in the last bits
@@ -53,7 +56,8 @@ def test_the_sweeps_live_check_notices_other_numbers(part, column, wrong):
 
 def test_the_command_computes_the_sweep_and_resumes(computed):
     command = ["reproduce", "sweep", "--functions", "f18", "--runs", "2", "--budget-scale", "0.1"]
-    assert main(command) == 0 and len(computed) == 15 * 4 * 2
+    assert main(command) == 0
+    assert len(computed) == 15 * 4 * 2
     rows = pd.read_csv("reproduced/sweep.csv")
     ours = rows.query("m_max == 0.03 and pop_size == 25 and algorithm == 'RCBBO-C'")["error"]
     size = dict(runs=2, max_nffes=1000, reading="authors", store=None, **QUIET)
@@ -61,7 +65,8 @@ def test_the_command_computes_the_sweep_and_resumes(computed):
         ours, repeat("f18", "RCBBO-C", m_max=0.03, pop_size=25, **size).errors
     )
     computed.clear()
-    assert main(command) == 0 and not computed
+    assert main(command) == 0
+    assert not computed
 
 
 def test_table_3_gives_each_setting_to_the_algorithms_that_have_it():
@@ -76,16 +81,16 @@ def test_table_3_gives_each_setting_to_the_algorithms_that_have_it():
 
 def test_a_study_at_another_setting_shows_its_ratios_and_its_changes_but_no_verdict():
     study = run_study("table2", "f10", 8, m_max=0.1, reading="authors", **QUIET)
-    row, paper = compare(study).iloc[1], published("table2").loc[("f10", "RCBBO-G")]
+    row = compare(study).iloc[1]
+    paper = published("table2").loc[("f10", "RCBBO-G")]
     assert row["verdict"] == "no verdict"
     assert row["ratio"] == pytest.approx(row["error"] / paper["error"], rel=0.01)
     shown = paper_tables.side_by_side(study)._repr_html_()
     assert len(re.findall(r"×[\d.,]+<br>before .*?, now higher", shown)) == 4
-    assert "f10 Ackley" in shown and "Ackley" not in paper_tables.side_by_side(study).latex()
-    assert (
-        "m_max = 0.1, pop_size = 100" in shown
-        and "m_max = 0.1" in paper_figures.ratios(study).summary
-    )
+    assert "f10 Ackley" in shown
+    assert "Ackley" not in paper_tables.side_by_side(study).latex()
+    assert "m_max = 0.1, pop_size = 100" in shown
+    assert "m_max = 0.1" in paper_figures.ratios(study).summary
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,8 @@ def test_each_panel_has_a_question_and_an_answer(path):
             r"<details>\n<summary><b>What happened.*</details>", cells[i + 1].source, re.S
         )
         shown = cells[i].outputs[-1].data
-        assert shown["image/png"] and re.search(r"\d", shown["text/plain"])
+        assert shown["image/png"]
+        assert re.search(r"\d", shown["text/plain"])
 
 
 @each_notebook
@@ -125,7 +126,8 @@ def test_each_lesson_builds_a_function_of_plain(number, name):
 def test_the_first_cell_says_how_to_install_the_package(path):
     first = next(cell.source for cell in read(path).cells if cell.cell_type == "code")
     bare = subprocess.run([sys.executable, "-I", "-S", "-c", first], capture_output=True, text=True)
-    assert bare.returncode and "%pip install" in bare.stderr.splitlines()[-1]
+    assert bare.returncode
+    assert "%pip install" in bare.stderr.splitlines()[-1]
 
 
 @pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.stem)
@@ -144,7 +146,8 @@ def test_each_finished_picture_is_in_a_folded_explanation():
 
 
 def test_the_teaching_page_answers_every_question_for_discussion():
-    page, asked = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8"), []
+    page = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    asked = []
     for lesson in range(1, 7):
         section = read(numbered(lesson)).cells[-1].source.partition("## What you learned")[0]
         asked += [f"{lesson}.{number}" for number in re.findall(r"^(\d)\. ", section, re.M)]

@@ -23,9 +23,11 @@ def cost_function(count, demand):
 
 @pytest.mark.parametrize(("count", "demand", "published"), BEST_KNOWN)
 def test_the_cost_function_gives_the_best_known_costs(count, demand, published):
-    units, power = dispatch.generators(count), dispatch.best_known(count, demand)
+    units = dispatch.generators(count)
+    power = dispatch.best_known(count, demand)
     cost, _ = cost_function(count, demand)
-    assert power.sum() == pytest.approx(demand) and units.p_max[0] == units.p_max.max()
+    assert power.sum() == pytest.approx(demand)
+    assert units.p_max[0] == units.p_max.max()
     assert ((units.p_min <= power) & (power <= units.p_max)).all()
     assert round(cost(power[1:]), 2) == published == cost(np.tile(power[1:], (2, 1)))[1].round(2)
 
@@ -53,15 +55,14 @@ def test_00_more_than_half_of_the_runs_end_a_few_dollars_too_high(seed):
     cost, bounds = cost_function(3, 850)
     size = dict(pop_size=50, max_nffes=4000, vectorized=True, progress=False)
     above = repeat(cost, bounds=bounds, seed=seed, **size).values - 8234.07
-    assert 0.5 < np.mean(above > 5) < 0.7 and above.max() < 20
+    assert 0.5 < np.mean(above > 5) < 0.7
+    assert above.max() < 20
 
 
 def test_lessons_6_and_16_have_the_same_hill_climber():
-    [one], [many], f = (
-        from_lesson(6, "hill_climber"),
-        from_lesson(16, "climb"),
-        benchmark("f08", 10),
-    )
+    [one] = from_lesson(6, "hill_climber")
+    [many] = from_lesson(16, "climb")
+    f = benchmark("f08", 10)
     _, cost = one(f, f.bounds, 5000, np.random.default_rng(1))
     assert cost - f.optimum == many(f, 1, 5000, np.random.default_rng(1))[0] < 100
 

@@ -124,7 +124,8 @@ SOME_SLOW = [p if p <= numbered(6) else pytest.param(p, marks=pytest.mark.slow) 
 
 @pytest.mark.parametrize("path", SOME_SLOW, ids=lambda path: path.stem)
 def test_a_lesson_runs_elsewhere_and_its_checkers_tell_right_from_wrong(path, tmp_path):
-    notebook, expected = read(path), []
+    notebook = read(path)
+    expected = []
     notebook.cells.append(nbformat.v4.new_code_cell(PROSE.get(path.name[:2], "")))
     for cell in [cell for cell in notebook.cells if tagged(cell, "solution")]:
         solution, name = re.search(
@@ -140,7 +141,8 @@ def test_a_lesson_runs_elsewhere_and_its_checkers_tell_right_from_wrong(path, tm
 
     cells = execute(tmp_path / path.name, tmp_path).cells
     stubs = [printed(cell) for cell in cells if tagged(cell, "exercise")]
-    assert len(expected) == 2 * len(stubs) and all(s.startswith("Not attempted") for s in stubs)
+    assert len(expected) == 2 * len(stubs)
+    assert all(s.startswith("Not attempted") for s in stubs)
     for cell, outcome in zip(cells[-len(expected) :], expected, strict=True):
         assert re.match(outcome, printed(cell)), cell.source
 
@@ -162,8 +164,10 @@ def test_a_reproduction_notebook_computes_small_sizes_from_nothing(
 ):
     size = dict(functions=functions, runs=3, seed=7, budget_scale=0.02)
     notebook = execute(numbered(number), tmp_path, **size, recompute=True, output_dir="out é")
-    text, folder = "\n".join(map(printed, notebook.cells)), tmp_path / "out é"
-    assert "REDUCED RUN" in text and "Shipped results" not in text
+    text = "\n".join(map(printed, notebook.cells))
+    folder = tmp_path / "out é"
+    assert "REDUCED RUN" in text
+    assert "Shipped results" not in text
     students_row = 3 if number == 12 else 0  # its runs 1 to 3 are saved too
     assert len(list(folder.rglob("*.npz"))) == 3 * cells + students_row
     assert set(pd.read_csv(folder / f"{name}_comparison.csv")["verdict"].dropna()) == {"no verdict"}
@@ -222,7 +226,8 @@ def test_notebook_12_puts_a_slow_students_optimizer_into_a_small_row(tmp_path):
 def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path):
     notebook = execute(numbered(11), tmp_path, functions="f13", runs=2, budget_scale=0.01)
     text = "".join(map(printed, notebook.cells))
-    assert text.count("Nothing to show") == 3 and "'ablation' has none" in text
+    assert text.count("Nothing to show") == 3
+    assert "'ablation' has none" in text
     assert len(pd.read_csv(tmp_path / "rcbbo-output" / "rules.csv")) == 4
 
 
@@ -243,6 +248,6 @@ def test_nbval_fails_when_the_algorithms_numbers_change(tmp_path):
     done = subprocess.run(
         command, capture_output=True, env=os.environ | {"PYTHONPATH": str(tmp_path)}
     )
-    assert (
-        done.returncode == 1 and b"Cell outputs differ" in done.stdout and b" passed" in done.stdout
-    )
+    assert done.returncode == 1
+    assert b"Cell outputs differ" in done.stdout
+    assert b" passed" in done.stdout

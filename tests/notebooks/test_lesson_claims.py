@@ -51,14 +51,16 @@ def test_00_the_best_m_max_is_in_the_middle_and_a_small_population_leads_early()
     assert reader("playground")(seed=20)[2] == pytest.approx(errors[3, -1], rel=0.05)
     assert set(np.take(M_MAX, errors.argmin(axis=0))) <= {0.1, 0.2, 0.5}
     rare = errors[: list(M_MAX).index(0.05) + 1]
-    assert rare.max() < 10 * rare.min() and (np.diff(rare, axis=0) > 0).any(axis=0).all()
+    assert rare.max() < 10 * rare.min()
+    assert (np.diff(rare, axis=0) > 0).any(axis=0).all()
     assert (errors[-1] > 3 * errors.min(axis=0)).all()
     assert (medians(600, pop_size=10) < medians(600, pop_size=200)).all()
     assert (np.abs(np.log(medians(4000, pop_size=10) / medians(4000, pop_size=200))) < 1.2).all()
 
 
 def test_00_bbos_lead_at_the_starting_values_is_luck():
-    f, shown = benchmark("f09", 2), reader("playground")
+    f = benchmark("f09", 2)
+    shown = reader("playground")
     assert (shown(algorithm="BBO")[2], shown()[2]) == (0.028, 0.092)
 
     def errors(name, count, **settings):
@@ -85,7 +87,8 @@ def test_02_migration_alone_collapses_above_the_red_line(n):
     shown = reader("migration.collapse_panel")
     for seed in SEEDS:
         _, distinct, best, limit = shown(generation=60, n=n, seed=seed)
-        assert distinct == 1 and best > limit
+        assert distinct == 1
+        assert best > limit
 
 
 @pytest.mark.slow
@@ -96,8 +99,11 @@ def test_03_mutation_rescues_both_and_clearing_hides_that_for_bbo():
         return np.array([shown(seed=seed, **values) for seed in SEEDS])
 
     none, some, more = (np.median(errors(m_max=m), axis=0) for m in (0, 0.05, 0.2))
-    assert none[0] == none[1] and 200 < none[0] / some[0] < 1000 and 5e5 < none[1] / some[1] < 5e6
-    assert (more > some).all() and more[0] > 100 * more[1]
+    assert none[0] == none[1]
+    assert 200 < none[0] / some[0] < 1000
+    assert 5e5 < none[1] / some[1] < 5e6
+    assert (more > some).all()
+    assert more[0] > 100 * more[1]
     assert np.median(errors(m_max=0, clear=True)[:, 0]) < 2 * some[0]
     by_sigma = np.array([errors(sigma=sigma)[:, 1] for sigma in (0.1, 0.3, 1, 3)])
     assert set(by_sigma.argmin(axis=0)) == {1, 2}
@@ -109,7 +115,8 @@ def test_04_the_shade_is_where_a_step_lands_lower():
     lower = (x > 0.5) & (-np.cos(2 * np.pi * x) - 0.4 * x < -1)
     assert shown(width=4)[0] == pytest.approx(lower.mean(), rel=0.1)
     gaussian, cauchy = shown(width=4) / shown(width=8)
-    assert 5e7 < gaussian < 2e8 and 1.7 < cauchy < 2
+    assert 5e7 < gaussian < 2e8
+    assert 1.7 < cauchy < 2
     for width, scale in [(1, 1), (1, 3), (3, 3), (1, 10), (5, 10), (10, 10)]:
         assert np.greater(*shown(width=width, scale=scale))
 
@@ -121,7 +128,8 @@ def test_05_the_peak_and_the_flights():
         assert (direction * np.diff(peaks) > 0).all()
     flight = reader("levy.flight_panel")
     shares = [flight(alpha=0.8, seed=seed)[0] for seed in SEEDS]
-    assert 4.5 < min(shares) < 6 and max(shares) > 95
+    assert 4.5 < min(shares) < 6
+    assert max(shares) > 95
     for seed in SEEDS:
         assert flight(alpha=2, seed=seed)[0] < 1
         flight(alpha=0.5, seed=seed)
@@ -174,19 +182,22 @@ def test_11_which_change_does_most_harm():
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_11_only_the_unstable_sort_ranks_a_stale_habitat_first(seed):
-    f, states = benchmark("f03"), {"random": [], "stable": []}
+    f = benchmark("f03")
+    states = {"random": [], "stable": []}
     for ties, seen in states.items():
         rule = dict(reading="authors", ties=ties, callback=seen.append)
         minimize(f, f.bounds, "BBO", max_nffes=100_000, rng=seed, **rule)
     unstable, stable = map(int, re.findall(r"(\d+)%", omissions.impostors(states, f).summary))
-    assert 40 < unstable < 60 and stable == 0
+    assert 40 < unstable < 60
+    assert stable == 0
 
 
 def test_15_both_curves_favour_the_better_half_and_spare_fewer():
     shown = reader("variants.curves_panel")
     for curve, copies_less in [("sinusoidal", False), ("quadratic", True)]:
         copied, better, mutated = np.transpose([shown(curve=curve, bend=b) for b in (0, 0.5, 1)])
-        assert (np.diff(better) > 0).all() and (np.diff(mutated) > 0).all()
+        assert (np.diff(better) > 0).all()
+        assert (np.diff(mutated) > 0).all()
         assert (copied[0] - copied[-1] > 1) == copies_less
 
 
@@ -195,19 +206,26 @@ def test_16_the_peak_decides_and_not_the_tails():
     shown = reader("why.peak_panel")
     errors = np.array([[shown(alpha=a, peak=p) for p in (0.025, 0.8)] for a in (0.5, 2)])
     predicted, real = errors.T
-    assert (real / predicted > 0.5).all() and (real / predicted < 3).all()
-    assert (np.ptp(np.log(real), axis=1) < np.log(2)).all() and real[0].min() > 200 * real[1].max()
+    assert (real / predicted > 0.5).all()
+    assert (real / predicted < 3).all()
+    assert (np.ptp(np.log(real), axis=1) < np.log(2)).all()
+    assert real[0].min() > 200 * real[1].max()
 
 
 @pytest.mark.slow
 def test_16_other_units_take_the_lead_away_and_more_mutation_stops_helping():
     shown = reader("why.units_panel")
-    (_, bbo, _, rcbbo), narrow = shown(value=200), shown(value=2.5)
-    assert bbo > 300 * rcbbo and narrow[1] == bbo and 0.6 < narrow[3] / bbo < 1.6
+    _, bbo, _, rcbbo = shown(value=200)
+    narrow = shown(value=2.5)
+    assert bbo > 300 * rcbbo
+    assert narrow[1] == bbo
+    assert 0.6 < narrow[3] / bbo < 1.6
     shown = reader("why.m_max_panel")
     predicted, real = np.transpose([shown(value=m) for m in (0.001, 0.005, 0.01, 0.02, 0.05)])
-    assert (np.abs(np.log2(real / predicted)[:2]) < 1).all() and real[2] < real[1] < real[0]
-    assert real[3] > real[2] / 2 and real[4] > 1000 * predicted[4]
+    assert (np.abs(np.log2(real / predicted)[:2]) < 1).all()
+    assert real[2] < real[1] < real[0]
+    assert real[3] > real[2] / 2
+    assert real[4] > 1000 * predicted[4]
 
 
 @pytest.mark.parametrize(
@@ -226,7 +244,8 @@ def test_16_what_the_shipped_runs_show(seed, losses):
         assert 1.2 < rise < (1.3 if seed == 2010 else 1.85)
     measured = why.shipped("diversity", seed)
     *_, status, evidence = why.diversity_claim(measured)
-    assert status == "does not hold" and evidence.count("in 0 and less in 18") == 2
+    assert status == "does not hold"
+    assert evidence.count("in 0 and less in 18") == 2
     more = {(f, name): runs * (1 if name == "BBO" else 99) for (f, name), runs in measured.items()}
     assert why.diversity_claim(more)[2] == "holds"
 
@@ -240,7 +259,8 @@ def test_16_the_prediction_has_the_closed_forms_mean_and_deviation_on_the_sphere
 def test_07_the_share_of_runs_that_reach_the_deepest_well():
     runs = run_study("table2", reading="authors").frame
     shares = (runs["error"] < 0.5).groupby(runs["function"]).mean()
-    assert shares[["f14", "f21", "f23"]].tolist() == [1, 0.3, 0.68] and 0.3 < shares["f22"] < 0.68
+    assert shares[["f14", "f21", "f23"]].tolist() == [1, 0.3, 0.68]
+    assert 0.3 < shares["f22"] < 0.68
 
 
 @pytest.mark.parametrize(
@@ -267,11 +287,13 @@ def test_01_the_dip_grows_as_the_root_of_np_and_follows_i_and_e():
 
 
 def test_03_a_smaller_step_improves_more_often_and_gains_no_more():
-    shown, peaks = reader("gaussian.improvement_panel"), []
+    shown = reader("gaussian.improvement_panel")
+    peaks = []
     for sigma in (1, 0.01):
         shown(sigma=sigma)
         peaks.append(shown.axes[1].plot.call_args.args[1].max())
-    assert shown(sigma=0.01)[1] > shown()[1] and peaks[0] == pytest.approx(peaks[1], rel=0.01)
+    assert shown(sigma=0.01)[1] > shown()[1]
+    assert peaks[0] == pytest.approx(peaks[1], rel=0.01)
     assert reader("gaussian.density_panel")(sigma=2, samples=30_000)[2] == pytest.approx(38, abs=1)
 
 
@@ -287,7 +309,8 @@ def test_12_what_the_sliders_show():
     assert changed.pop((0.005, 100)) == 0
     assert max(changed[0.005, n] for n in (25, 200)) < min(changed[m, 100] for m in (0.001, 0.01))
     wins, losses = np.array([numbers[[5, 7]] for numbers in grid.values()]).T
-    assert wins.min() == 15 and losses.sum() <= 1
+    assert wins.min() == 15
+    assert losses.sum() <= 1
 
     sweep = run_sweep()
     paper = sweep.errors(0.005, 100)
@@ -298,11 +321,13 @@ def test_12_what_the_sliders_show():
         return np.array([np.median(now[e]) / max(np.median(paper[e]), 1e-8) for e in own])
 
     large = numbered(1, 13)
-    assert 0.35 < ratios(0.01, ["f01"])[0] < 0.65 and np.mean(ratios(0.001, large) > 2) > 0.5
+    assert 0.35 < ratios(0.01, ["f01"])[0] < 0.65
+    assert np.mean(ratios(0.001, large) > 2) > 0.5
     assert all(np.mean(ratios(m_max, large) > 1) > 0.8 for m_max in (0.03, 0.1))
     few = ratios(0.1, numbered(14, 23))
     assert np.mean(few < 1.5) > 0.6
-    assert ratios(0.1, ["F03", "F07"]).max() < 1 / 3 and ratios(0.1, ["F10"]).min() > 1.5
+    assert ratios(0.1, ["F03", "F07"]).max() < 1 / 3
+    assert ratios(0.1, ["F10"]).min() > 1.5
 
 
 def test_13_what_the_sliders_show():
@@ -311,8 +336,10 @@ def test_13_what_the_sliders_show():
     early, end = (
         sphere.pivot(index="m_max", columns="pop_size", values=f"error_at_{p}") for p in (10, 100)
     )
-    assert (early.loc[0.1] < early.loc[0.005] / 3).all() and end[100].idxmin() == 0.01
-    assert (early[25] < early[100]).all() and (end[25] > 0.9 * end[100]).all()
+    assert (early.loc[0.1] < early.loc[0.005] / 3).all()
+    assert end[100].idxmin() == 0.01
+    assert (early[25] < early[100]).all()
+    assert (end[25] > 0.9 * end[100]).all()
     for n in SWEPT_POP_SIZES:
         means = pd.Series(sweep.errors(0.1, n)).map(np.mean).unstack()
         assert set(means.loc[["f01", "f03", "f08", "f11"]].idxmax(axis=1)) == {"BBO"}

@@ -20,7 +20,8 @@ def test_lesson_15s_rivals_solve_a_bowl_in_any_box_and_spend_their_budget(name, 
 
     box = np.column_stack([0 * widths, widths])
     result = minimize(bowl, box, ADAPTERS[name], vectorized=True, max_nffes=8000, rng=1)
-    assert result.fun < 1e-8 and result.nfev == 8000
+    assert result.fun < 1e-8
+    assert result.nfev == 8000
 
 
 @pytest.mark.parametrize(("hybrid", "published"), [(True, 59_926), (False, 79_688)])

@@ -26,7 +26,8 @@ def test_lab_copies_the_course_and_never_overwrites(capsys):
     mine.write_text("my work")
     lost.unlink()
     assert main(["lab", "my cours é", "--copy-only"]) == 0
-    assert mine.read_text() == "my work" and lost.read_bytes() == numbered(1).read_bytes()
+    assert mine.read_text() == "my work"
+    assert lost.read_bytes() == numbered(1).read_bytes()
     assert f"Kept your {mine.name}" in capsys.readouterr().out
 
 
@@ -50,7 +51,8 @@ def test_lab_copies_the_course_and_never_overwrites(capsys):
 def test_mistakes_get_one_clear_line_before_anything_runs(arguments, message, capsys):
     Path("taken").touch()
     assert main(arguments.split()) == 2
-    assert message in capsys.readouterr().err and os.listdir() == ["taken"]
+    assert message in capsys.readouterr().err
+    assert os.listdir() == ["taken"]
 
 
 @pytest.mark.parametrize(
@@ -114,7 +116,8 @@ def test_a_reproduction_survives_being_stopped_in_three_ways():
     assert len(kept) < 160
 
     done = subprocess.run(command, capture_output=True, check=True)
-    assert b"160/160" in done.stderr and kept.items() < saved().items()
+    assert b"160/160" in done.stderr
+    assert kept.items() < saved().items()
     unbroken = run_study(
         "table2", "f01", 40, budget_scale=0.1, progress=False, reading="authors"
     ).frame
@@ -147,8 +150,10 @@ def test_reproduce_uses_its_own_python_and_leaves_a_whole_notebook_or_none(lived
     command += ["--functions", "f16", "--runs", "2", "--reading", "textbook"]
     (folder / "table2.csv").mkdir(parents=True)
     failed = subprocess.run(command, env=lived_in, capture_output=True)
-    assert failed.returncode == 1 and b"Cannot write" in failed.stderr
-    assert not list(folder.glob("*.ipynb")) and not list(folder.glob("*.tmp"))
+    assert failed.returncode == 1
+    assert b"Cannot write" in failed.stderr
+    assert not list(folder.glob("*.ipynb"))
+    assert not list(folder.glob("*.tmp"))
 
     (folder / "table2.csv").rmdir()
     subprocess.run(command, env=lived_in, check=True)

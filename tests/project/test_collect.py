@@ -142,9 +142,8 @@ def test_a_canvas_student_whom_0_4_collected_keeps_that_id():
     for _ in range(2):  # after the first time, that notebook is today's
         assert collect("leeann_103_9003_x.ipynb", "leeann_104_9004_x.ipynb") == 0
     assert collect("leeann_103_9950_x.ipynb", lesson="lesson01", folder="week 2") == 0
-    assert sorted(submitted()) == ["leeann", "leeann_104"] and [*submitted("lesson01")] == [
-        "leeann"
-    ]
+    assert sorted(submitted()) == ["leeann", "leeann_104"]
+    assert [*submitted("lesson01")] == ["leeann"]
 
 
 @pytest.mark.parametrize(
@@ -158,9 +157,11 @@ def test_a_canvas_student_whom_0_4_collected_keeps_that_id():
     ],
 )
 def test_students_who_cannot_be_told_apart_are_an_error_that_names_the_option(names, capsys):
-    assert collect(*names) == 1 and not submitted()
+    assert collect(*names) == 1
+    assert not submitted()
     said = capsys.readouterr().out
-    assert "--student" in said and "Next:" not in said
+    assert "--student" in said
+    assert "Next:" not in said
     assert ("collect that folder" in said) == names[0].startswith("download")
 
 
@@ -175,18 +176,23 @@ def test_the_option_reads_any_other_naming(capsys):
 @pytest.mark.parametrize("second", ["ann_smith.ipynb", "ann_jones.ipynb", "ann/x.ipynb"])
 def test_a_later_file_with_the_same_name_never_replaces_the_first(second, capsys):
     collect("ann_jones.ipynb")
-    assert collect(second, folder="late") == 1 and "inbox/ann_jones" in submitted()["ann"]
+    assert collect(second, folder="late") == 1
+    assert "inbox/ann_jones" in submitted()["ann"]
     assert "earlier ann_jones.ipynb, and is kept" in capsys.readouterr().out
 
 
 def test_a_platforms_newer_version_replaces_the_older_and_says_so(capsys):
     collect("leeann_103_9003_x.ipynb")
     assert collect("leeann_LATE_103_9100_x.ipynb", folder="late") == 0
-    assert "9100" in submitted()["leeann_103"] and "replaces" in capsys.readouterr().out
+    assert "9100" in submitted()["leeann_103"]
+    assert "replaces" in capsys.readouterr().out
 
 
 def test_when_a_second_version_is_refused_the_first_is_not_marked():
     collect("ann_1.ipynb", "bo.ipynb")
-    assert collect("ann_2.ipynb") == 1 and not Path("submitted/ann/lesson00").exists()
+    assert collect("ann_2.ipynb") == 1
+    assert not Path("submitted/ann/lesson00").exists()
     Path("inbox/ann_1.ipynb").unlink()
-    assert collect() == 0 and "ann_2" in submitted()["ann"] and "bo" in submitted()
+    assert collect() == 0
+    assert "ann_2" in submitted()["ann"]
+    assert "bo" in submitted()

@@ -19,7 +19,8 @@ from rcbbo_nb.teaching.lessons import dispatch, start
 def test_the_example_in_help_gives_what_it_shows(f):
     [example] = doctest.DocTestFinder().find(f, globs={})
     outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted > 2 and not outcome.failed
+    assert outcome.attempted > 2
+    assert not outcome.failed
 
 
 @pytest.mark.parametrize("f", [read_columns, dispatch.Problem])

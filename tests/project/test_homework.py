@@ -31,7 +31,8 @@ def test_there_is_an_assignment_for_each_lesson_and_an_edit_is_kept(capsys):
     ]
     sources[0].write_text("mine")
     assert main(["homework", "my cours é"]) == 0
-    assert sources[0].read_text() == "mine" and capsys.readouterr().out.count("Kept your") == 1
+    assert sources[0].read_text() == "mine"
+    assert capsys.readouterr().out.count("Kept your") == 1
 
 
 def nbgrader(*arguments):
@@ -127,9 +128,11 @@ def test_nbgrader_hands_out_marks_and_exports(need):
         ]
         assert stubs[0] == stubs[1]
         text = "\n".join(cell.source for cell in handed_out.cells)
-        assert not re.search("solution|assert feedback", text, re.I) and "even a blank" in text
+        assert not re.search("solution|assert feedback", text, re.I)
+        assert "even a blank" in text
 
-    count, error = "    return max_nffes // pop_size - 1", "    return f(x) - f.optimum"
+    count = "    return max_nffes // pop_size - 1"
+    error = "    return f(x) - f.optimum"
     warns = "    import numpy\n    numpy.log(0)\n"
     hand_in("right", "lesson00", count, warns + error)
     partly = hand_in("wrong", "lesson00", count + " + 1", error)
@@ -151,7 +154,8 @@ def test_nbgrader_hands_out_marks_and_exports(need):
     nbgrader("export")
     grades = pd.read_csv("grades.csv").query("assignment == 'lesson00'").set_index("student_id")
     marks = {"right": 2, "wrong": 1, "blank": 0, "endless": 1} | dict.fromkeys(REAL_CLASS, 2)
-    assert grades["score"].to_dict() == marks and set(grades["max_score"]) == {2}
+    assert grades["score"].to_dict() == marks
+    assert set(grades["max_score"]) == {2}
     assert grades["timestamp"].dropna().to_dict() == {"alee": "2026-10-05 14:22:31"}
     nbgrader("generate_feedback", "lesson00", "--student", "wrong")
     assert "should give 79" in next(Path("feedback").rglob("*.html")).read_text("utf-8")
@@ -213,7 +217,8 @@ def handout():
 
 def test_collect_gives_each_problem_a_line_and_changes_nothing_that_was_handed_in(capsys):
     handout()
-    right, files = nbformat.writes(solved(read(numbered(0)))), {}
+    right = nbformat.writes(solved(read(numbered(0))))
+    files = {}
     files |= dict.fromkeys(["ann_1.ipynb", "two_a.ipynb", "two/b.ipynb", "_x.ipynb"], right)
     files |= dict.fromkeys(["own_1.ipynb", "ann/.ipynb_checkpoints/a.ipynb"], right)
     files |= {
@@ -233,9 +238,8 @@ def test_collect_gives_each_problem_a_line_and_changes_nothing_that_was_handed_i
         said = capsys.readouterr().out
         for line in ["_x.* no student", "bob_1.pdf cannot", "cy_1.* none of", "di.ipynb cannot"]:
             assert re.search(f"^NOT USED: .*{line}", said, re.M)
-        assert (
-            re.search("two is the name of .*b.ipynb and .*two_a", said) and "so it is kept" in said
-        )
+        assert re.search("two is the name of .*b.ipynb and .*two_a", said)
+        assert "so it is kept" in said
         assert len(said.splitlines()) == 9
     assert sorted(os.listdir("submitted")) == ["ann", "ed", "own"]
     assert all(path.read_text(encoding="utf-8") == text for path, text in files.items())
@@ -253,7 +257,9 @@ def test_collect_gives_each_problem_a_line_and_changes_nothing_that_was_handed_i
     ],
 )
 def test_a_mistake_in_the_command_is_named(arguments, message, capsys):
-    assert main(["collect", *arguments.split()]) == 2 and "course folder" in capsys.readouterr().err
+    assert main(["collect", *arguments.split()]) == 2
+    assert "course folder" in capsys.readouterr().err
     handout()
     Path("submitted").mkdir()
-    assert main(["collect", *arguments.split()]) == 2 and message in capsys.readouterr().err
+    assert main(["collect", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err

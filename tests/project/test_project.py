@@ -56,7 +56,8 @@ def test_each_room_imports_only_from_those_before_it():
     for place, room in enumerate(rooms):
         forbidden = {*rooms[place + 1 :], *(["matplotlib", "ipywidgets"] if place < 5 else [])}
         used = {source for module, source, _ in imports() if module.split(".")[1:2] == [room]}
-        assert used and not [source for source in used if forbidden & set(source.split("."))]
+        assert used
+        assert not [source for source in used if forbidden & set(source.split("."))]
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -75,7 +76,8 @@ def test_the_api_pages_examples_give_what_it_shows():
     outcome = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, "api", "api.md", 0)
     )
-    assert outcome.attempted > 10 and not outcome.failed
+    assert outcome.attempted > 10
+    assert not outcome.failed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -116,7 +118,8 @@ print(*(minimize(f, f.bounds, name, max_nffes=300, rng=1).nfev for name in ALGOR
 from rcbbo_nb import repeat
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout.split() == ["300"] * len(ALGORITHMS) and "ModuleNotFoundError" in done.stderr
+    assert done.stdout.split() == ["300"] * len(ALGORITHMS)
+    assert "ModuleNotFoundError" in done.stderr
 
 
 def test_what_loads_at_its_first_use_is_still_found_in_every_way():

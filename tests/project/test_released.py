@@ -134,7 +134,8 @@ def todays_runs():
 @pytest.mark.parametrize("version", RELEASES)
 def test_a_seed_gives_the_runs_that_it_gave(version, releases, todays_runs):
     then = set(output_of(FRESH_RUNS, releases[version]).splitlines())
-    assert len(then) >= 44 and then - todays_runs == set()
+    assert len(then) >= 44
+    assert then - todays_runs == set()
 
 
 @pytest.mark.slow
@@ -217,7 +218,8 @@ def test_runs_saved_by_a_release_are_found_again(version, releases, computed):
     script = EXPERIMENTS + "import rcbbo_nb; print(rcbbo_nb.__version__, results)"
     before = output_of(script, releases[version])
     exec(EXPERIMENTS, names := {})
-    assert before.strip() == f"{version} {names['results']}" and not computed
+    assert before.strip() == f"{version} {names['results']}"
+    assert not computed
 
 
 def test_lab_names_the_released_notebooks_that_have_newer_versions(releases, capsys):
@@ -255,7 +257,8 @@ def test_resumed_runs_of_0_3_are_found_again_but_not_after_an_edit(releases):
         path = os.pathsep.join([str(package), "my-packages"])
         command = [sys.executable, "-B", "-c", RESUMED.replace(" 5", f" {size}")]
         said = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}, text=True)
-        assert re.findall(r"\[1 1 (\d)\]", said) == [str(size)] * 4 and "looked into" not in said
+        assert re.findall(r"\[1 1 (\d)\]", said) == [str(size)] * 4
+        assert "looked into" not in said
         return "".join(re.findall(r"Reused (\d)", said)), said.count("could not see all")
 
     Path("my-packages").mkdir()

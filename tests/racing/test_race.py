@@ -59,9 +59,8 @@ def test_only_contenders_that_share_their_first_population_are_paired(result):
 def test_saved_runs_are_paired_too_and_cep_gets_no_extra_budget():
     first, again = (race(["RCBBO-G", "CEP"], "f16", runs=3, **QUIET) for _ in range(2))
     assert len(list(Path().rglob("*.npz"))) == 6
-    assert (
-        first.comparisons.equals(again.comparisons) and again.comparisons["test"][0] == "Wilcoxon"
-    )
+    assert first.comparisons.equals(again.comparisons)
+    assert again.comparisons["test"][0] == "Wilcoxon"
     jobs = plan(["RCBBO-G", "CEP"], "f05", 1, {"max_nffes": None}, {})
     assert {job.max_nffes for job in jobs.values()} == {500_000}
 
@@ -131,9 +130,12 @@ def test_the_share_of_targets_by_hand():
 def test_the_exports(result):
     names = result.save("out")
     assert sorted(names) == sorted(path.name for path in Path("out").iterdir())
-    assert len(pd.read_csv("out/race.csv")) == 15 and len(pd.read_csv("out/race_runs.csv")) == 210
+    assert len(pd.read_csv("out/race.csv")) == 15
+    assert len(pd.read_csv("out/race_runs.csv")) == 210
     latex = Path("out/race.tex").read_text()
-    assert r"\label{tab:race}" in latex and r"small\_NP" in latex and not re.search(r"E-\d", latex)
+    assert r"\label{tab:race}" in latex
+    assert r"small\_NP" in latex
+    assert not re.search(r"E-\d", latex)
     assert b"/Type3" not in Path("out/race_ecdf.pdf").read_bytes()
 
 
@@ -147,7 +149,8 @@ def test_own_problems_with_no_optimum_or_no_finite_value():
     result = race(["BBO", blind], problems, runs=10, baseline="blind", **QUIET)
     outcomes = result.comparisons.set_index("function")["outcome"]
     assert (outcomes["nowhere"], outcomes["tiny"]) == ("tie", "win")
-    assert "For negative, nowhere it is the final value" in repr(result) and result.save()
+    assert "For negative, nowhere it is the final value" in repr(result)
+    assert result.save()
 
 
 def test_a_race_too_small_to_decide_says_so(result):
@@ -192,7 +195,8 @@ def test_errors_below_1e_8_are_equal_on_a_benchmark():
         return lambda func, bounds, max_nffes, rng: func([size * rng.uniform(1, 2)])
 
     result = race({"a": near(1e-6), "b": near(1e-9)}, [benchmark("f01", 1)], runs=8, **QUIET)
-    assert set(result.summary["mean"]) == {1e-8} and result.comparisons["outcome"][0] == "tie"
+    assert set(result.summary["mean"]) == {1e-8}
+    assert result.comparisons["outcome"][0] == "tie"
 
 
 @pytest.mark.parametrize("unit", [1e-30, 1, -7e20])
@@ -218,7 +222,8 @@ def test_a_contender_that_stops_early_is_not_said_to_have_spent_its_budget(resul
     )
     assert pd.read_csv("out/race_runs.csv")["nfev"].tolist() == [1000] * 3 + [1] * 3
     assert "STOPPED EARLY: quitter used as little as 0.1% of a budget." in repr(quitter)
-    assert "STOPPED" not in repr(result) and "Medians" not in repr(result)
+    assert "STOPPED" not in repr(result)
+    assert "Medians" not in repr(result)
 
 
 def test_medians_are_shown_where_the_means_contradict_a_mark():
@@ -227,8 +232,10 @@ def test_medians_are_shown_where_the_means_contradict_a_mark():
 
     result = race({"steady": at(1.2), "mostly": mostly}, sum, bounds=[(0, 1e4)], **QUIET)
     steady, mostly = result.table().rows[0][3:]
-    assert mostly.mark == "a" and re.fullmatch(r"9\.0+E\+02 .*\nmedian \S+E-04", mostly.text)
-    assert "median 1.2" in steady.text and "Medians are added" in repr(result)
+    assert mostly.mark == "a"
+    assert re.fullmatch(r"9\.0+E\+02 .*\nmedian \S+E-04", mostly.text)
+    assert "median 1.2" in steady.text
+    assert "Medians are added" in repr(result)
 
 
 def test_ioh_problems_enter_as_they_are():
@@ -245,7 +252,8 @@ def test_ioh_problems_enter_as_they_are():
     assert list(result.summary["function"].unique()) == ["Sphere i1 2D", "Sphere i2 2D"]
     np.testing.assert_allclose(result.summary["mean"], [1e-8, 1e-8, 0.02] * 2)
     mixed = race(["BBO", "CEP"], [problems[0], sum], bounds=[(0, 1)] * 3, runs=2, **QUIET)
-    assert mixed.summary["D"].tolist() == [2, 2, 3, 3] and mixed.save()
+    assert mixed.summary["D"].tolist() == [2, 2, 3, 3]
+    assert mixed.save()
 
 
 def test_an_ioh_problem_that_is_to_be_maximized_is_refused():
@@ -285,15 +293,19 @@ def large():
 def test_a_label_stays_text_everywhere_and_a_large_race_gets_pages(large):
     large.save("out")
     labels = pd.read_csv("out/race.csv")["contender"][:4].tolist()
-    assert labels == ["$a_$", "[1] x", "'=1+1", "*β"] and "=1+1" in set(large.summary["contender"])
+    assert labels == ["$a_$", "[1] x", "'=1+1", "*β"]
+    assert "=1+1" in set(large.summary["contender"])
     latex = Path("out/race.tex").read_text(encoding="utf-8")
-    assert latex.isascii() and not re.search(r"^[\[*]", latex, re.M) and r"\$a\_\$" in latex
+    assert latex.isascii()
+    assert not re.search(r"^[\[*]", latex, re.M)
+    assert r"\$a\_\$" in latex
     assert [len(columns) for columns in re.findall(r"tabular}{(l+)}", latex)] == [6, 4, 2]
     assert "$a_$" not in large.table()._repr_html_()
     assert large.convergence().save("c.pdf") == ["c.pdf"]
     for file in ("c.pdf", "out/race_convergence.pdf"):
         heights = re.findall(rb"/MediaBox \[ 0 0 \S+ (\S+)", Path(file).read_bytes())
-        assert len(heights) == 2 and max(map(float, heights)) < 11 * 72
+        assert len(heights) == 2
+        assert max(map(float, heights)) < 11 * 72
 
 
 def test_no_two_contenders_look_alike(large):
@@ -310,9 +322,11 @@ def test_save_records_the_seed_the_settings_and_the_versions(result):
     record = json.loads(Path("out/race.json").read_text())
     assert (record["seed"], record["runs"], record["baseline"]) == (2010, 14, "paper")
     contenders = record["contenders"]
-    assert contenders["small_NP"]["m_max"] == 0.1 and contenders["twin"]["mutation"] == "gaussian"
+    assert contenders["small_NP"]["m_max"] == 0.1
+    assert contenders["twin"]["mutation"] == "gaussian"
     assert record["functions"]["f16"]["bounds"] == [[-5, 5]] * 2
-    assert record["versions"]["numpy"] == np.__version__ and "rcbbo_nb" in record["versions"]
+    assert record["versions"]["numpy"] == np.__version__
+    assert "rcbbo_nb" in record["versions"]
 
 
 def test_contenders_that_share_only_a_first_point_are_not_paired():
@@ -357,7 +371,8 @@ def costly():
 def test_the_export_has_each_runs_best_point_and_each_entrys_best_and_worst_run(costly):
     cost, result = costly
     result.save("out")
-    runs, cells = pd.read_csv("out/race_runs.csv"), pd.read_csv("out/race.csv")
+    runs = pd.read_csv("out/race_runs.csv")
+    cells = pd.read_csv("out/race.csv")
     assert list(runs)[:7] == ["function", "contender", "run", "value", "error", "nfev", "x0"]
     assert list(cells)[12:] == ["outcome", "nfev", "best", "best_run", "worst", "worst_run"]
     np.testing.assert_allclose(cost(runs.filter(like="x").fillna(0).to_numpy()), runs["value"])

@@ -32,8 +32,10 @@ def saved_files():
 def test_run_k_depends_on_neither_workers_nor_the_number_of_runs(algorithm):
     alone = small(algorithm=algorithm, store=None)
     shared = small(algorithm=algorithm, store=None, workers=2, runs=5)
-    assert np.array_equal(alone.curves, shared.curves[:3]) and np.array_equal(alone.x, shared.x[:3])
-    assert len(set(shared.values)) == 5 and not saved_files()
+    assert np.array_equal(alone.curves, shared.curves[:3])
+    assert np.array_equal(alone.x, shared.x[:3])
+    assert len(set(shared.values)) == 5
+    assert not saved_files()
 
 
 def test_all_algorithms_share_each_runs_first_population():
@@ -51,7 +53,8 @@ def test_errors_leave_out_the_bias_and_need_an_optimum():
 def test_only_missing_runs_are_computed(computed):
     first = small()
     more = small(runs=5)
-    assert computed == [0, 1, 2, 3, 4] and np.array_equal(first.curves, more.curves[:3])
+    assert computed == [0, 1, 2, 3, 4]
+    assert np.array_equal(first.curves, more.curves[:3])
 
 
 @pytest.mark.parametrize(
@@ -106,7 +109,8 @@ def test_the_stored_format_has_a_version_and_no_pickles():
     runs = small()
     with np.load(saved_files()[0], allow_pickle=False) as saved:
         content = dict(saved)
-    assert content["format"] == 1 and json.loads(str(content["key"]))["function"] == "f07"
+    assert content["format"] == 1
+    assert json.loads(str(content["key"]))["function"] == "f07"
     assert np.array_equal(content["history"], runs.curves[0])
 
 
@@ -117,7 +121,8 @@ def test_a_run_saved_in_format_1_still_opens():
     with np.load(next(store.glob("v1/*/0.npz"))) as saved:
         key = json.loads(str(saved["key"]))
     run = RunFolder(store, key).load(0)
-    assert len(run.history) == 5 and run.history[-1] == pytest.approx(benchmark("f16")(run.x))
+    assert len(run.history) == 5
+    assert run.history[-1] == pytest.approx(benchmark("f16")(run.x))
 
 
 def test_two_processes_share_one_store(computed):
@@ -191,7 +196,8 @@ def test_a_dask_cluster_gives_identical_results_and_only_the_client_saves(need, 
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert sum(done.values()) == 3 + 16 + 3
     assert remote == experiments(workers=1, output_dir="local")
-    assert len(saved_files()) == 16 and not list(elsewhere.iterdir())
+    assert len(saved_files()) == 16
+    assert not list(elsewhere.iterdir())
 
 
 def test_each_benchmark_has_random_numbers_of_its_own():

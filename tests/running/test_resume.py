@@ -77,9 +77,11 @@ def test_a_crash_names_its_place_and_the_same_call_goes_on(monkeypatch, computed
         race(contenders, ["f16", "f17"], resume=True, workers=1, **QUIET)
     computed.clear()
     resumed = race(contenders, ["f16", "f17"], resume=True, **QUIET)
-    assert computed == [0, 0, 4] and "Reused 17 of 20 runs" in capsys.readouterr().out
+    assert computed == [0, 0, 4]
+    assert "Reused 17 of 20 runs" in capsys.readouterr().out
     unbroken = race(contenders, ["f16", "f17"], store=None, workers=1, **QUIET)
-    assert resumed.summary.equals(unbroken.summary) and resumed.summary["nfev"][1] == 31
+    assert resumed.summary.equals(unbroken.summary)
+    assert resumed.summary["nfev"][1] == 31
     assert resumed.comparisons.equals(unbroken.comparisons)
 
     computed.clear()
@@ -122,7 +124,8 @@ def test_an_edit_that_the_first_run_does_not_notice(old, new, reused, capsys):
     edited = contender(CODE.replace(old, new))
     assert np.array_equal(*(repeat("f16", edited, resume=r, **QUIET).spent for r in (True, False)))
     said = capsys.readouterr().out
-    assert re.findall(r"Reused (\d) of 5", said) == ["0", str(reused)] and "looked into" not in said
+    assert re.findall(r"Reused (\d) of 5", said) == ["0", str(reused)]
+    assert "looked into" not in said
     assert ("is not as it was" in said) == (not reused)
 
 
@@ -184,7 +187,8 @@ def test_an_unseeded_sampler_is_the_reason_given(capsys):
     for _ in range(2):
         repeat("f16", sobol, resume=True, **QUIET)
     first, reason, second = capsys.readouterr().out.splitlines()
-    assert first.endswith("runs.") and second.startswith("Reused 0 of 5")
+    assert first.endswith("runs.")
+    assert second.startswith("Reused 0 of 5")
     assert re.search("sobol are not reused.*sampler without a seed", reason)
 
 
@@ -219,5 +223,6 @@ def test_a_library_that_seeds_numpy_from_rng_is_saved_and_goes_to_workers(capsys
         func(np.random.uniform(*bounds.T, (99, 2)))  # noqa: NPY002
 
     away, again = (repeat("f16", like_pycma, resume=True, workers=n, **QUIET) for n in (2, 1))
-    assert "Reused 4" in capsys.readouterr().out and len(set(again.values)) == 5
+    assert "Reused 4" in capsys.readouterr().out
+    assert len(set(again.values)) == 5
     assert list(away.values) == list(repeat("f16", like_pycma, **QUIET).values)

@@ -77,7 +77,8 @@ def test_noise_from_the_runs_own_generator_is_independent_and_repeatable(values)
         return rng.normal()
 
     shared = values(noisy, workers=2)
-    assert shared == values(noisy, workers=1) and len(set(shared)) == 4
+    assert shared == values(noisy, workers=1)
+    assert len(set(shared)) == 4
 
 
 @pytest.mark.filterwarnings("error")
@@ -141,7 +142,8 @@ def test_own_code_runs_in_this_process_unless_workers_are_asked_for(values):
 
 @pytest.fixture
 def made_here(monkeypatch):
-    numbers, real = [], JobRuns.run_here
+    numbers = []
+    real = JobRuns.run_here
     monkeypatch.setattr(JobRuns, "run_here", lambda *a, **k: numbers.append(a[1]) or real(*a, **k))
     return numbers
 
@@ -160,7 +162,8 @@ def test_our_own_jobs_use_workers_unasked_and_a_users_do_when_asked(made_here, m
 
 @pytest.mark.parametrize("place", ["closure", "args", "attribute", "module"])
 def test_a_log_of_the_calls_is_whole(place, module):
-    calls, options = [], {}
+    calls = []
+    options = {}
 
     class Logged:
         def __call__(self, x):
@@ -168,11 +171,16 @@ def test_a_log_of_the_calls_is_whole(place, module):
 
     if place == "module":
         model = module("calls = []\ndef f(x): return calls.append(x) or x @ x")
-        func, calls = model.f, model.calls
+        func = model.f
+        calls = model.calls
     elif place == "attribute":
         (func := Logged()).calls = calls
     elif place == "args":
-        func, options = lambda x, log: log.append(x) or x @ x, {"args": (calls,)}
+
+        def func(x, log):
+            return log.append(x) or x @ x
+
+        options = {"args": (calls,)}
     else:
         func = lambda x: calls.append(x) or x @ x  # noqa: E731
     by_repeat(func, **options)
@@ -183,7 +191,8 @@ def test_a_log_of_the_calls_is_whole(place, module):
 
 
 def test_state_that_the_first_run_does_not_touch():
-    first, rare = set(), []
+    first = set()
+    rare = []
     by_repeat(lambda x: first.add(x[0]) or x @ x, runs=1)
     with pytest.warns(UserWarning, match="keeps state in some runs"):
         by_repeat(lambda x: (x[0] in first or rare.append(1), x @ x)[1], max_nffes=100, workers=2)
@@ -236,7 +245,8 @@ def test_workers_that_die_at_the_start():
 def test_the_users_initializer_still_runs(made_here):
     with joblib.parallel_config(backend="loky", initializer=os.makedirs, initargs=("a", 511, True)):
         by_repeat(lambda x: x @ x, workers=2)
-    assert Path("a").is_dir() and made_here == [0]
+    assert Path("a").is_dir()
+    assert made_here == [0]
 
 
 @pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
@@ -273,7 +283,8 @@ def test_joblibs_configuration_is_obeyed(values):
 
 
 def test_an_error_brings_no_advice_about_the_runs_still_under_way():
-    first, here = set(), os.getpid()
+    first = set()
+    here = os.getpid()
     by_repeat(lambda x: first.add(x[0]) or 0, runs=1, max_nffes=100)
 
     def failing(x):
@@ -323,7 +334,8 @@ def test_no_more_workers_start_than_the_server_allows_or_the_runs_need(
     monkeypatch.setattr("joblib._parallel_backends.cpu_count", lambda: 8)
     monkeypatch.setattr("rcbbo_nb._running.workers.Parallel", pool)
     done = repeat("f16", runs=runs, max_nffes=200, workers=workers, store=None, progress=False)
-    assert counts == started and len(done.values) == runs
+    assert counts == started
+    assert len(done.values) == runs
 
 
 def test_a_limit_that_is_no_number_is_named(monkeypatch):

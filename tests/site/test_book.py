@@ -18,7 +18,8 @@ PHONE = dict(viewport={"width": 375, "height": 700}, has_touch=True, color_schem
 def guest():
     with visit(SITE, **PHONE) as guest:
         yield guest
-        assert guest.outside == [] and [path for path, size in guest.served if not size] == []
+        assert guest.outside == []
+        assert [path for path, size in guest.served if not size] == []
 
 
 def serious_findings(page):
@@ -47,7 +48,8 @@ def test_every_link_leads_somewhere():
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_page_fits_a_phone_with_its_formulas_set_and_its_answers_folded(guest, path):
-    page, cells = guest.go(f"{path.stem}.html"), read(path).cells
+    page = guest.go(f"{path.stem}.html")
+    cells = read(path).cells
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     assert page.locator("mjx-merror, details[open], article img:not([alt])").count() == 0
     outputs = [o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", [])]
@@ -76,7 +78,8 @@ def test_every_panel_starts_as_in_the_notebook_and_every_control_works(guest, pa
         controls = panel.locator("input, select")
         read_all = "all => all.map(input => [input.value, input.checked])"
         for place, control in enumerate(controls.all()):
-            before, old = picture.get_attribute("src"), controls.evaluate_all(read_all)
+            before = picture.get_attribute("src")
+            old = controls.evaluate_all(read_all)
             is_box = control.get_attribute("type") == "checkbox"
             control.press("Space" if is_box else "End" if control.input_value() == "0" else "Home")
             assert picture.get_attribute("src") != before
@@ -86,7 +89,8 @@ def test_every_panel_starts_as_in_the_notebook_and_every_control_works(guest, pa
 
 
 def test_the_first_page_has_the_playgrounds_whole_grid_by_key_and_touch(guest):
-    panel, real = guest.go("index.html").locator(".rcbbo-panel").first, playground()
+    panel = guest.go("index.html").locator(".rcbbo-panel").first
+    real = playground()
     film = guest.page.locator('article img[src$=".gif"]')
     assert film.bounding_box()["y"] < 500
     assert any(film.screenshot() != film.screenshot() for _ in range(20))
@@ -95,7 +99,8 @@ def test_the_first_page_has_the_playgrounds_whole_grid_by_key_and_touch(guest):
     panel.get_by_label("m_max", exact=True).press("ArrowRight")
     size = panel.get_by_label("NP", exact=True)
     size.tap(position={"x": size.bounding_box()["width"] - 2, "y": 15})
-    real.controls["m_max"].value, real.controls["pop_size"].value = 0.01, 200
+    real.controls["m_max"].value = 0.01
+    real.controls["pop_size"].value = 200
     expect(panel.locator(".rcbbo-summary")).to_have_text(real.summary)
     assert real.summary in panel.locator("img").get_attribute("alt")
     guest.page.get_by_role("button", name="pause").tap()
@@ -153,7 +158,8 @@ def test_the_light_theme_on_a_laptop_has_no_serious_finding_and_no_clipped_code(
     page = guest.page.context.browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(f"{guest.address}{name}.html")
     assert page.evaluate("document.documentElement.scrollWidth") <= 1366
-    assert serious_findings(page) == [] and clipped_code(page) == 0
+    assert serious_findings(page) == []
+    assert clipped_code(page) == 0
     page.close()
 
 
@@ -167,7 +173,8 @@ def test_on_paper_the_explanations_show_and_no_code_is_clipped(guest):
         "all => all.filter(box => getComputedStyle(box).position === 'fixed').length"
     )
     page.emulate_media(media="screen")
-    assert "Sorting uses the stored costs" in text and clipped == floating == 0
+    assert "Sorting uses the stored costs" in text
+    assert clipped == floating == 0
 
 
 def test_the_pictures_fit_their_allowance():

@@ -43,12 +43,14 @@ def test_another_sites_page_is_not_overwritten_but_one_of_0_3_is():
     assert listing("out") == {"00_start_here.html", "notes.txt"}
     Path("out/.rcbbo-site").touch()
     publishing.publish(new, Path("out"))
-    assert Path("out/00_start_here.html").read_text() == "new" and Path("out/notes.txt").exists()
+    assert Path("out/00_start_here.html").read_text() == "new"
+    assert Path("out/notes.txt").exists()
 
 
 def test_a_folder_laid_out_as_an_official_release():
     """Its files are in pyodide/, and its lock file names many wheels that we do not need."""
-    ours, release = pyodide.runtime(WHEEL), lay_out("unpacked", "pyodide/console.html") / "pyodide"
+    ours = pyodide.runtime(WHEEL)
+    release = lay_out("unpacked", "pyodide/console.html") / "pyodide"
     packages = wheels.collect(ours)
     lock = json.loads((ours / "pyodide-lock.json").read_bytes())
     needed = [about["file_name"] for name, about in lock["packages"].items() if name in packages]
@@ -64,7 +66,8 @@ def test_a_folder_laid_out_as_an_official_release():
 @pytest.fixture
 def makers(monkeypatch):
     """A stand-in for the makers' server, with a link to each file. The cache is empty."""
-    ours, served = pyodide.runtime(WHEEL), lay_out("served", "index.html")
+    ours = pyodide.runtime(WHEEL)
+    served = lay_out("served", "index.html")
     for file in ours.iterdir():
         (served / file.name).symlink_to(file)
     handler = partial(SimpleHTTPRequestHandler, directory=served)
@@ -82,7 +85,8 @@ def makers(monkeypatch):
 
 def test_the_makers_files_are_all_that_the_site_needs(makers, capsys):
     fetched = pyodide.runtime(None)
-    assert not (fetched / "console.html").exists() and "instead" not in capsys.readouterr().out
+    assert not (fetched / "console.html").exists()
+    assert "instead" not in capsys.readouterr().out
     assert wheels.collect(fetched) == wheels.collect(makers)
 
 
@@ -96,7 +100,8 @@ def test_a_missing_or_changed_file_leads_to_the_wheel_with_a_note(content, why, 
 
 
 def test_asking_for_the_wheel_makes_no_request(makers, capsys):
-    assert (pyodide.runtime(WHEEL) / "console.html").exists() and capsys.readouterr().err == ""
+    assert (pyodide.runtime(WHEEL) / "console.html").exists()
+    assert capsys.readouterr().err == ""
 
 
 def test_a_failed_download_says_what_to_fetch(monkeypatch):
@@ -110,5 +115,6 @@ def test_the_browsers_packages_are_pinned_and_their_licences_are_whole():
     pins = set(re.findall(r"^(\S+)==", (ROOT / "constraints.txt").read_text(), re.M))
     assert set(wheels.FROM_HERE) <= pins
     notices = wheels.licences(pyodide.runtime(WHEEL))
-    assert "The OpenBLAS Project" in notices["scipy"] and "FreeType" in notices["matplotlib"]
+    assert "The OpenBLAS Project" in notices["scipy"]
+    assert "FreeType" in notices["matplotlib"]
     assert set(wheels.collect(pyodide.runtime(WHEEL))) - set(notices) == {"jedi"}  # an empty stub

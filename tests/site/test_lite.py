@@ -24,9 +24,11 @@ def test_lesson_0_runs_slides_and_survives_a_reload(guest):
     lab.wait_until_idle()
     lab.nudge(lab.panels().first, "m_max")
     expect(lab.panels().first).to_contain_text("m_max = 0.01, NP = 50: median error")
-    assert lab.printed(place).startswith("Correct") and lab.pictures() == 4
+    assert lab.printed(place).startswith("Correct")
+    assert lab.pictures() == 4
     fetched = {path.rpartition("/")[2] for path, _ in guest.served}
-    assert "pyodide-lock.json" in fetched and not {"pandas-rest.zip", "scipy-rest.zip"} & fetched
+    assert "pyodide-lock.json" in fetched
+    assert not {"pandas-rest.zip", "scipy-rest.zip"} & fetched
     lab.save()
 
     lab = guest.lesson(numbered(0).name)
@@ -37,7 +39,8 @@ def test_lesson_0_runs_slides_and_survives_a_reload(guest):
 
 def test_a_download_has_the_latest_answer_and_the_manual_opens(guest):
     """It goes on in lesson 0, which the test above left open."""
-    lab, page = Lab(guest.page), guest.page
+    lab = Lab(guest.page)
+    page = guest.page
     listed = page.locator(".jp-DirListing-item", has_text=numbered(0).name)
     listed.click(button="right")
     lab.write(1, "# my last-second answer")
@@ -57,11 +60,13 @@ def test_a_saved_part_reaches_lesson_6_and_an_endless_answer_is_stopped(guest):
     def solve(lab, cells, place):
         lab.write(place, cells[place + 1].source.split("```")[1].removeprefix("python"))
 
-    lab, cells = guest.lesson(numbered(4).name), read(numbered(4)).cells
+    lab = guest.lesson(numbered(4).name)
+    cells = read(numbered(4)).cells
     solve(lab, cells, next(i for i, cell in enumerate(cells) if tagged(cell, "exercise")))
     lab.save()
 
-    lab, cells = guest.lesson(numbered(6).name), read(numbered(6)).cells
+    lab = guest.lesson(numbered(6).name)
+    cells = read(numbered(6)).cells
     first, loop, _ = (i for i, cell in enumerate(cells) if tagged(cell, "exercise"))
     endless = "def clear_duplicates(x, *_):\n    while True:\n        x = x + 0\n"
     lab.write(first, f"{endless}check(clear_duplicates)")
@@ -75,9 +80,12 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     lab.run_through(panel)
     lab.wait_until_idle()
     text = "\n".join(lab.printed(place) for place in range(panel + 1))
-    assert "so it was stopped" in text and "reflect: yours (solved in 04_" in text
-    assert "2 of the 7 pieces" in text and "Saved my_rcbbo.py" in text
-    assert "Targets reached in the end" in text and "Warning" not in text
+    assert "so it was stopped" in text
+    assert "reflect: yours (solved in 04_" in text
+    assert "2 of the 7 pieces" in text
+    assert "Saved my_rcbbo.py" in text
+    assert "Targets reached in the end" in text
+    assert "Warning" not in text
 
 
 RESTORE_TABS_LATE = """

@@ -50,5 +50,6 @@ def test_python_starts_and_the_browser_is_asked_to_keep_the_work(address):
         lab.write(1, "print(6 * 7)")
         lab.run_through(1)
         lab.wait_until_idle()
-        assert lab.printed(1).strip() == "42" and lab.page.evaluate("window.askedToKeep")
+        assert lab.printed(1).strip() == "42"
+        assert lab.page.evaluate("window.askedToKeep")
         assert guest.outside == []

@@ -64,7 +64,8 @@ def pixels(panel):
 def move(lab, control, by=1):
     panel = lab.panels().first
     summary = panel.locator(".rcbbo-summary")
-    text, picture = summary.inner_text(), pixels(panel)
+    text = summary.inner_text()
+    picture = pixels(panel)
     lab.nudge(panel, control, by)
     expect(summary).not_to_have_text(text, timeout=30_000)
     assert pixels(panel) != picture
@@ -99,7 +100,8 @@ def test_a_widget_that_cannot_be_shown_leaves_the_picture(lab):
     lab.run_all()
     lab.wait_until_idle()
     expect(lab.page.locator(".jupyter-widgets-error-widget")).to_be_attached(timeout=30_000)
-    assert lab.pictures() == 1 and lab.page.locator(".jupyter-widgets-error-widget").is_hidden()
+    assert lab.pictures() == 1
+    assert lab.page.locator(".jupyter-widgets-error-widget").is_hidden()
 
 
 def test_an_export_of_a_notebook_saved_from_jupyterlab_shows_each_panel_once(lab, course):
@@ -108,7 +110,8 @@ def test_an_export_of_a_notebook_saved_from_jupyterlab_shows_each_panel_once(lab
     lab.wait_until_idle()
     lab.save()
     text, _ = MarkdownExporter().from_filename(course / "slow.ipynb")
-    assert text.count("![") == 1 and "style" not in text
+    assert text.count("![") == 1
+    assert "style" not in text
 
 
 def test_a_drag_draws_before_release_skips_values_and_ends_on_the_last(lab):
@@ -118,10 +121,12 @@ def test_a_drag_draws_before_release_skips_values_and_ends_on_the_last(lab):
     assert len(lab.drag(panel, "n", [0.5, 0.1, 1.1], seconds=3)) >= 2
     summary = panel.locator(".rcbbo-summary")
     expect(summary).to_contain_text("n is 100,", timeout=30_000)
-    text, picture = summary.inner_text(), pixels(panel)
+    text = summary.inner_text()
+    picture = pixels(panel)
     assert int(text.split()[-1].rstrip(".")) < 30  # of some 180 values passed
     move(lab, "n", -1)
-    assert "n is 100," in move(lab, "n") and pixels(panel) == picture
+    assert "n is 100," in move(lab, "n")
+    assert pixels(panel) == picture
 
 
 @pytest.mark.parametrize("path", WITH_PANELS, ids=lambda path: path.stem)
@@ -131,8 +136,7 @@ def test_each_lessons_panels_fit_the_screen_and_respond(lab, path):
     lab.run_through(calls[0])
     control = CONTROLS.get(path.name[:2]) or lab.panels().first.locator("label").first.inner_text()
     assert any(character.isdigit() for character in move(lab, control))
-    room, box = (
-        lab.page.locator(".jp-WindowedPanel-outer").bounding_box(),
-        lab.panels().first.bounding_box(),
-    )
-    assert box["height"] < room["height"] and box["x"] + box["width"] <= room["x"] + room["width"]
+    room = lab.page.locator(".jp-WindowedPanel-outer").bounding_box()
+    box = lab.panels().first.bounding_box()
+    assert box["height"] < room["height"]
+    assert box["x"] + box["width"] <= room["x"] + room["width"]

@@ -20,7 +20,8 @@ from rcbbo_nb.teaching.exercises._finding import load
 
 def answer(source):
     """The first function that `source` defines, with plain.py's beside it, as in a notebook."""
-    names, file = dict(vars(plain)), f"cell-{hash(source)}"
+    names = dict(vars(plain))
+    file = f"cell-{hash(source)}"
     linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
     exec(compile(source, file, "exec"), names)
     return names[source.split("(")[0].split()[-1]]
@@ -92,12 +93,14 @@ def test_a_wrong_formula(source, hint):
 )
 def test_a_slip_in_a_part_of_the_algorithm(name, old, new, hint):
     feedback = check(edited(name, old, new))
-    assert feedback.status == "Not yet" and hint in feedback.message
+    assert feedback.status == "Not yet"
+    assert hint in feedback.message
 
 
 def test_right_answers_pass_in_another_style_and_at_other_seeds():
     def migrate(population, lam, mu, rng):
-        new, wheel = population.copy(), np.cumsum(mu) / mu.sum()
+        new = population.copy()
+        wheel = np.cumsum(mu) / mu.sum()
         for i, j in np.ndindex(new.shape):
             if rng.random() < lam[i]:
                 new[i, j] = population[wheel.searchsorted(rng.random()), j]
@@ -161,10 +164,10 @@ def test_a_crash_shows_the_students_own_lines():
     ],
 )
 def test_an_endless_loop_is_stopped_and_located(source):
-    tracer, feedback = sys.gettrace(), check(answer(source))
-    assert feedback.status == "Not yet" and re.search(
-        r"stopped.*\nIn \w+, line \d", feedback.message
-    )
+    tracer = sys.gettrace()
+    feedback = check(answer(source))
+    assert feedback.status == "Not yet"
+    assert re.search(r"stopped.*\nIn \w+, line \d", feedback.message)
     assert sys.gettrace() is tracer
 
 
@@ -197,7 +200,8 @@ def test_no_verdict_depends_on_the_clock(monkeypatch):
     loop = inspect.getsource(plain.rcbbo).replace(
         "        parents,", "        print(costs)\n        parents,"
     )
-    assert check(answer(BY_HAND)) and check(answer(f"{loop}\n{LOOPS}"))
+    assert check(answer(BY_HAND))
+    assert check(answer(f"{loop}\n{LOOPS}"))
 
 
 def test_a_debugger_keeps_its_place_and_sees_the_students_lines():
@@ -208,7 +212,8 @@ def test_a_debugger_keeps_its_place_and_sees_the_students_lines():
             lines.append(event)
             return debugger
 
-    floor_for, previous = answer("def floor_for(e, d): return (e / d) ** 0.5"), sys.gettrace()
+    floor_for = answer("def floor_for(e, d): return (e / d) ** 0.5")
+    previous = sys.gettrace()
     sys.settrace(debugger)
     try:
         assert check(floor_for)
@@ -226,7 +231,8 @@ def test_a_fast_migrate_is_judged_by_its_calls():
     return new"""
     assert check(answer(by_rows))
     slow = check(answer(LOOPS.replace("migrate", "fast_migrate")))
-    assert not slow and re.search(r"right, but calls rng 4,\d+ times", slow.message)
+    assert not slow
+    assert re.search(r"right, but calls rng 4,\d+ times", slow.message)
 
 
 ELITISM = """def elitism(children, costs, parents, parent_costs, elites):
@@ -269,7 +275,8 @@ def test_nothing_reaches_stderr_even_through_an_earlier_logger(capsys):
     assert check(floor_for)
     log.warning("afterwards")
     said = capsys.readouterr()
-    assert said.err == "afterwards\n" and said.out.startswith("working")
+    assert said.err == "afterwards\n"
+    assert said.out.startswith("working")
 
 
 def test_elitism_is_shown_as_it_was_returned():
@@ -292,14 +299,17 @@ def test_elitism_is_shown_as_it_was_returned():
 )
 def test_a_stub_is_told_from_a_missing_return_and_neither_is_true(name, body, status):
     feedback = check(answer(f"def {name}(*args): {body}"))
-    assert feedback.status == status and not feedback
+    assert feedback.status == status
+    assert not feedback
     assert ("gave None" in feedback.message) == (status == "Not yet")
 
 
 def test_only_the_first_prints_are_shown(capsys):
     assert check(answer(LOOPS.replace("            if", "            print(i, j)\n            if")))
     lines = capsys.readouterr().out.splitlines()
-    assert lines[:2] == ["0 0", "0 1"] and len(lines) == 21 and "hides the rest" in lines[-1]
+    assert lines[:2] == ["0 0", "0 1"]
+    assert len(lines) == 21
+    assert "hides the rest" in lines[-1]
 
 
 def test_a_renamed_function_is_told_its_name():
@@ -314,7 +324,8 @@ def test_a_loop_may_count_on_a_habit_of_its_own_parts():
         "        mutate(children, m, step, rng)\n        children = reflect",
     )
     in_place = inspect.getsource(plain.mutate).replace("population.copy()", "population")
-    assert check(answer(f"{loop}\n{in_place}")) and not check(answer(loop))
+    assert check(answer(f"{loop}\n{in_place}"))
+    assert not check(answer(loop))
 
 
 @pytest.mark.parametrize(
@@ -324,4 +335,5 @@ def test_a_loop_may_count_on_a_habit_of_its_own_parts():
 def test_a_loop_is_said_to_end_after_one_pass_only_if_it_does(inside, ends_at_once):
     source = f"def spin(mu, u):\n    for i in range(len(mu)):\n        {inside}\n        return i"
     feedback = check(load(source)["spin"])
-    assert not feedback and ("ends after one pass" in feedback.message) == ends_at_once
+    assert not feedback
+    assert ("ends after one pass" in feedback.message) == ends_at_once

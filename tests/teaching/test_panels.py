@@ -52,7 +52,8 @@ def test_a_panel_shows_its_own_error_and_recovers():
     panel.controls["n"].value = 0
     assert "ZeroDivisionError" in panel._text.value
     panel.controls["n"].value = 2
-    assert panel.error is None and "0.5" in panel._text.value
+    assert panel.error is None
+    assert "0.5" in panel._text.value
 
 
 def test_two_panels_share_nothing():
@@ -76,7 +77,8 @@ def test_two_panels_share_nothing():
 def test_the_playground_takes_the_readers_function(options):
     panel = playground(**options, max_nffes=1000)
     panel.controls["pop_size"].value = 20
-    assert "NP = 20" in panel.summary and float(panel.summary.split(" after")[0].split()[-1]) < 2
+    assert "NP = 20" in panel.summary
+    assert float(panel.summary.split(" after")[0].split()[-1]) < 2
 
 
 def test_the_drawn_levy_density_is_scipys():
@@ -107,14 +109,17 @@ def test_a_readers_own_style_does_not_reach_our_pictures_and_stays_theirs():
 
     ours = pictures()
     with matplotlib.style.context(["dark_background", "ggplot", {"font.family": "serif"}]):
-        assert pictures() == ours and matplotlib.rcParams["font.family"] == ["serif"]
+        assert pictures() == ours
+        assert matplotlib.rcParams["font.family"] == ["serif"]
 
 
 def test_the_fit_picture_takes_any_data():
     x, y = pd.Series([0, 1, 2, 3]), pd.Series([20, 45, 70, 90])
     shown = own.fit(lambda p, x: p[0] + p[1] * x, x, y, {"line": [20, 25]})
     low, high = shown.figure.axes[0].get_ylim()
-    assert 0 < low < 20 and 90 < high < 110 and shown.summary == "Sum of squares: line 25."
+    assert 0 < low < 20
+    assert 90 < high < 110
+    assert shown.summary == "Sum of squares: line 25."
     assert shown._repr_png_()
 
 
@@ -146,7 +151,8 @@ def test_the_data_stays_inside_the_axes(name, ranges):
 def test_a_panel_saves_what_it_now_shows_and_goes_on_working(name):
     panel = PANELS[name]()
     control = next(iter(panel.controls.values()))
-    first, start = bytes(panel.image.value), control.value
+    first = bytes(panel.image.value)
+    start = control.value
     control.value = ends(control)[1]
     assert panel.save("slides/a.pdf", "a.svg", "a.png") == ["a.pdf", "a.svg", "a.png"]
     assert Path("slides/a.pdf").read_bytes().startswith(b"%PDF")

@@ -64,9 +64,11 @@ def test_parts_bring_their_own_helpers_even_under_one_name_and_nothing_else():
     save_lesson(3, MUTATE)
     save_lesson(4, "def reflect(x, low, high):\n    return plain.reflect(x, low, high)")
     parts = find_parts({})
-    assert parts.yours == ["rates", "mutate", "reflect"] and not Path("side effect").exists()
+    assert parts.yours == ["rates", "mutate", "reflect"]
+    assert not Path("side effect").exists()
     assert parts.save() == "Saved my_rcbbo.py. It needs only NumPy."
-    assert "# my own comment" in parts.source and "math" not in parts.source
+    assert "# my own comment" in parts.source
+    assert "math" not in parts.source
 
     script = (
         "import sys; sys.modules.update(rcbbo_nb=None, scipy=None); import numpy, my_rcbbo\n"
@@ -119,7 +121,8 @@ def test_a_pasted_part_comes_first_and_a_wrong_one_is_not_dropped_in_silence():
 
 
 def test_an_edited_file_is_never_overwritten():
-    assert "Nothing is saved" in find_parts({}).save() and not list(Path().iterdir())
+    assert "Nothing is saved" in find_parts({}).save()
+    assert not list(Path().iterdir())
     save_lesson(1, True)
     find_parts({}).save()
     save_lesson(4, True)
@@ -147,7 +150,8 @@ def test_a_run_points_to_the_slow_part(capsys):
     )
     find_parts({}).run(sum, [(0, 1)], 2000, np.random.default_rng(1))
     said = capsys.readouterr()
-    assert "2000/2000" in said.err and "Your reflect is the slow part" in said.out
+    assert "2000/2000" in said.err
+    assert "Your reflect is the slow part" in said.out
 
 
 def test_ours_takes_over_from_a_part_that_would_hold_up_the_lesson(capsys, monkeypatch):
@@ -161,7 +165,8 @@ def test_ours_takes_over_from_a_part_that_would_hold_up_the_lesson(capsys, monke
     parts.run(sum, [(0, 1)], 20_000, np.random.default_rng(1))
     said = capsys.readouterr().out
     assert re.fullmatch(r"Your reflect is right, but would take .* after \d+% of the run.\n", said)
-    assert parts.yours == ["rates"] and "reflect: ours (Your reflect is right" in repr(parts)
+    assert parts.yours == ["rates"]
+    assert "reflect: ours (Your reflect is right" in repr(parts)
     assert "time.sleep" in parts.source
 
 
@@ -187,7 +192,8 @@ def test_a_slow_migrate_gets_a_smaller_run_of_its_own_until_it_is_made_fast(solv
     del notebook.cells[next(i for i, c in enumerate(notebook.cells) if ".save(" in c.source) + 1 :]
     cells = papermill.execute_notebook(notebook, None, progress_bar=False).cells
     first, *again = [printed(c) for c in cells if "pieces are written by you" in printed(c)]
-    assert f"{min(solved, 2) + 1} of the 7" in first and "10 variables and 30,000" in first
+    assert f"{min(solved, 2) + 1} of the 7" in first
+    assert "10 variables and 30,000" in first
     assert ["The paper" in text and "as fast_migrate" in text for text in again] == [True] * (
         solved == 3
     )
@@ -207,9 +213,8 @@ def test_from_the_saved_lessons_through_lesson_6_to_a_race():
     text = "\n".join(
         map(printed, papermill.execute_notebook(notebook, None, progress_bar=False).cells)
     )
-    assert "reflect: yours (solved in this notebook)" in text and "ours (" not in text.replace(
-        "yours", ""
-    )
+    assert "reflect: yours (solved in this notebook)" in text
+    assert "ours (" not in text.replace("yours", "")
     assert 1e-4 < float(re.search(r"(?s)7 of the 7.*?Run 1: +(\S+)", text)[1]) < 1e-2
 
     mine = run_path("my_rcbbo.py")["rcbbo"]
@@ -220,7 +225,8 @@ def test_from_the_saved_lessons_through_lesson_6_to_a_race():
 
 RIGHT = "return np.arange(1, n + 1) / n"
 ANSWER = "def rates(n):\n    return share(n), 1 - share(n)\n"
-SHARE, OTHER = f"def share(n):\n    {RIGHT}\n", "def share(n, more):\n    return more\n"
+SHARE = f"def share(n):\n    {RIGHT}\n"
+OTHER = "def share(n, more):\n    return more\n"
 CHECK = "feedback.append(check(rates))"
 VARIED_NOTEBOOKS = {
     "a star": [

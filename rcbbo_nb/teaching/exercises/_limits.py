@@ -18,7 +18,9 @@ from ..._paths import is_users_file
 
 # For one call. A line with arrays can be slow, so the limit is low while the arrays are small.
 # With none, lines are quick, and a right answer may be a long sum or a simulation.
-_LINES, _LINES_FOR_EACH_NUMBER, _LINES_WITHOUT_ARRAYS = 20_000, 1000, 1_000_000
+_LINES = 20_000
+_LINES_FOR_EACH_NUMBER = 1000
+_LINES_WITHOUT_ARRAYS = 1_000_000
 
 
 class TooLong(BaseException):

@@ -31,7 +31,8 @@ def find_parts(notebook: dict[str, Any]) -> "Parts":
     A function that has been run in this notebook comes first, then one in a saved lesson, and
     then ours. The result unpacks into the six parts, and shows as a table.
     """
-    parts, history = Parts(), list(notebook.get("In", []))  # IPython's record of the cells run
+    parts = Parts()
+    history = list(notebook.get("In", []))  # IPython's record of the cells run
     for name, lesson in LESSONS.items():
         code = ""
         if name in PARTS or name in notebook:  # the loop comes later in the lesson
@@ -82,7 +83,8 @@ class Parts:
         bar = progress_bar(max_nffes, "evaluation", shown=bool(self._written))
 
         def after(name: str, returned: Any) -> None:
-            spent, done = stopwatch.seconds[name], max(bar.n, 1) / max_nffes
+            spent = stopwatch.seconds[name]
+            done = max(bar.n, 1) / max_nffes
             holds_the_lesson_up = spent > _PATIENCE * max(done, 0.05)
             if name == "evaluating":
                 bar.update(getattr(returned, "size", 1))
@@ -147,13 +149,15 @@ class _Stopwatch:
     def __init__(
         self, source: str, func: Callable[..., Any], after: Callable[..., None] | None = None
     ) -> None:
-        self._names, self._after = load(source), after
+        self._names = load(source)
+        self._after = after
         self.working = {name: self._names[name] for name in PARTS} | {"evaluating": func}
         self.seconds = dict.fromkeys(self.working, 0.0)
         self._names |= {name: partial(self._call, name) for name in PARTS}
 
     def _call(self, name: str, *args: Any, **keywords: Any) -> Any:
-        start, returned = time.perf_counter(), self.working[name](*args, **keywords)
+        start = time.perf_counter()
+        returned = self.working[name](*args, **keywords)
         self.seconds[name] += time.perf_counter() - start
         if self._after:
             self._after(name, returned)

@@ -57,7 +57,8 @@ def _choices(possible: np.ndarray) -> Callable[[np.ndarray], Events]:
     def events(results: np.ndarray) -> Events:
         strange, usual = {}, {}
         for i, j in np.ndindex(results.shape[1:]):
-            entry, values = f"result[{i}, {j}]", results[:, i, j]
+            entry = f"result[{i}, {j}]"
+            values = results[:, i, j]
             allowed = possible[i, j]
             strange[f"{entry} is none of {short(allowed)}"] = ~np.isin(values, allowed)
             usual |= {f"{entry} is {value:g}": values == value for value in allowed}
@@ -122,7 +123,8 @@ def _migration(name: str) -> RandomExercise:
 
 def require_few_calls(fast_migrate: Answer) -> None:
     """Speed is judged by the number of calls, which is the same on every computer."""
-    rng, calls = np.random.default_rng(2010), []
+    rng = np.random.default_rng(2010)
+    calls = []
 
     class Counting:
         def __getattr__(self, name: str) -> Any:

@@ -22,7 +22,8 @@ _LOOKS = (line("RCBBO-G", "Gaussian"), line("RCBBO-C", "Cauchy"))
 @picture()
 def densities(figure: Figure) -> str:
     """The Gaussian and Cauchy densities, on a linear and a log axis."""
-    (plain, logged), x = figure.subplots(1, 2), np.linspace(-8, 8, 401)
+    plain, logged = figure.subplots(1, 2)
+    x = np.linspace(-8, 8, 401)
     draw_samples(plain, cauchy_steps(np.random.default_rng(1), 20_000), 8, colour("RCBBO-C"))
     for ax in (plain, logged):
         for law, look in zip((norm, cauchy), _LOOKS, strict=True):
@@ -39,7 +40,8 @@ def mean_panel() -> Panel:
     """Running averages of Gaussian and Cauchy steps."""
 
     def draw(ax: Axes, scale: float, seed: int, last: int) -> str:
-        rng, count = np.random.default_rng(seed), np.arange(1, last + 1)
+        rng = np.random.default_rng(seed)
+        count = np.arange(1, last + 1)
         steps = np.array([sampler(rng, (4, 5000)) for sampler in (gaussian_steps, cauchy_steps)])
         means = scale * np.cumsum(steps[..., :last], axis=2) / count
         drawn = np.unique(np.geomspace(1, last, 500).round().astype(int)) - 1
@@ -70,7 +72,8 @@ def _two_basins(x: np.ndarray) -> np.ndarray:
 
 def basin_panel() -> Panel:
     """The chance that one step lands in the next basin, for both kinds of step."""
-    x, start = np.linspace(-0.75, 1.75, 200), 4
+    x = np.linspace(-0.75, 1.75, 200)
+    start = 4
     lower = [brentq(lambda x: _two_basins(x) + 1, *ends) for ends in [(0.5, 1), (1, 1.5)]]
 
     def draw(left: Axes, right: Axes, width: float, scale: float) -> str:
@@ -79,7 +82,8 @@ def basin_panel() -> Panel:
         left.axvspan(*lower, color=PALE, alpha=0.5, linewidth=0)
         left.set(title="200 steps from x = 0", xlabel="x, in basin widths", ylabel="f(x)")
         left.set(xlim=(x[0], x[-1]), ylim=(-2.6, 1.4), yticks=[])
-        rng, chances = np.random.default_rng(1), []
+        rng = np.random.default_rng(1)
+        chances = []
         kinds = zip((norm, cauchy), (gaussian_steps, cauchy_steps), _LOOKS, strict=True)
         for row, (law, sampler, look) in enumerate(kinds):
             steps = np.clip(scale * sampler(rng, 200) / width, x[0] + 0.01, x[-1] - 0.01)
@@ -108,7 +112,8 @@ def basin_panel() -> Panel:
 @picture()
 def reflection(figure: Figure, low: float, high: float) -> str:
     """Where a value ends after one reflection at `low` and `high`, and after all."""
-    ax, width = figure.subplots(), high - low
+    ax = figure.subplots()
+    width = high - low
     x = np.linspace(low - 3 * width, high + 3 * width, 701)
     once = np.where(x < low, 2 * low - x, np.where(x > high, 2 * high - x, x))
     ax.axhspan(low, high, color=PALE, alpha=0.5, linewidth=0, label="within the bounds")

@@ -222,7 +222,8 @@ def result(figure: Figure, units: Generators, power: np.ndarray, above: dict[str
 @picture(3.6)
 def compared(figure: Figure, above: dict[str, dict[str, np.ndarray]]) -> str:
     """A chart for each title in `above`, with each method's runs as costs above the best known."""
-    [charts], said = figure.subplots(1, len(above), sharex=True, sharey=True, squeeze=False), []
+    [charts] = figure.subplots(1, len(above), sharex=True, sharey=True, squeeze=False)
+    said = []
     for ax, (title, methods) in zip(charts, above.items(), strict=True):
         for row, (name, costs) in enumerate(methods.items()):
             look: Any = dict(color=BLUE if name == "RCBBO-G" else GREY, ms=3.5, alpha=0.6)

@@ -18,7 +18,8 @@ from ..style import BLUE, GREEN, GREY, INK, PALE, RED, colour, count_axis, line,
 def tournament_panel() -> Panel:
     """One tournament, match by match, and who survives in many."""
     size = 12
-    costs, ranks = np.arange(size, dtype=float), np.arange(1, size + 1)
+    costs = np.arange(size, dtype=float)
+    ranks = np.arange(1, size + 1)
 
     def draw(left: Axes, right: Axes, step: int, q: int, seed: int) -> str:
         rng = np.random.default_rng(seed)
@@ -27,7 +28,8 @@ def tournament_panel() -> Panel:
         survivors = tournament(costs, opponents, rng.random(size))
         colours = np.full(size, GREY)
         if step > size:
-            colours[:], colours[survivors] = PALE, GREEN
+            colours[:] = PALE
+            colours[survivors] = GREEN
             summary = f"The {size // 2} with most wins survive: ranks {(survivors + 1).tolist()}."
         elif step:
             colours[step - 1] = BLUE

@@ -68,7 +68,8 @@ def spreads(figure: Figure, errors: Errors, log: bool = True) -> str:
 
 def shift_panel() -> Panel:
     """RCBBO-G against the position mixer, as the optimum is shifted."""
-    f, seeds = benchmark("f09", 10), range(3)
+    f = benchmark("f09", 10)
+    seeds = range(3)
     direction = np.linspace(-1, 1, f.dimension)
     contenders: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         "RCBBO-G": ({}, dots("RCBBO-G")),
@@ -79,7 +80,8 @@ def shift_panel() -> Panel:
     }
 
     def draw(left: Axes, right: Axes, shift: float) -> str:
-        optimum, medians = shift * direction, []
+        optimum = shift * direction
+        medians = []
 
         def shifted(x: np.ndarray) -> Any:
             # The mixer makes rearranged copies of a point. Sorted, they tie exactly; otherwise

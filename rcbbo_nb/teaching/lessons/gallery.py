@@ -98,7 +98,10 @@ def landscapes(first: str, last: str) -> Picture:
             zoom = _THUMBNAIL_ZOOM.get(f.name, 1)
             view = f"slice of D = {f.dimension}" if f.dimension > 2 else "D = 2"
             if f.name in _SHEKELS:  # this plane runs through nearly all their wells
-                view, shown = "x₃ = x₁, x₄ = x₂", lambda x, f=f: f(x[:, [0, 1, 0, 1]])
+                view = "x₃ = x₁, x₄ = x₂"
+
+                def shown(x: np.ndarray, f: Benchmark = f) -> Any:
+                    return f(x[:, [0, 1, 0, 1]])
             else:
                 shown = partial(f, rng=1)
             _survey(f, shown, _window(f, zoom), 130).draw(ax, False, key=f is functions[-1])
@@ -157,7 +160,8 @@ def explorer_panel() -> Panel:
 
 def rotation_panel() -> Panel:
     """Runs in a narrow valley, with a slider for its angle."""
-    bounds, seeds = [(-5, 5)] * 2, range(7)
+    bounds = [(-5, 5)] * 2
+    seeds = range(7)
 
     def draw(left: Axes, right: Axes, degrees: int) -> str:
         (a, b), (c, d) = _turn(degrees)

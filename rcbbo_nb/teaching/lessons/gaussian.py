@@ -13,10 +13,12 @@ from ._steps import SCALES, draw_run, draw_samples
 
 def density_panel() -> Panel:
     """Where redraws and Gaussian steps land."""
-    old, reach = 2.0, 10.0
+    old = 2.0
+    reach = 10.0
 
     def draw(left: Axes, right: Axes, sigma: float, samples: int) -> str:
-        rng, x = np.random.default_rng(1), np.linspace(-reach, reach, 400)
+        rng = np.random.default_rng(1)
+        x = np.linspace(-reach, reach, 400)
         redrawn = rng.uniform(-reach, reach, samples)
         stepped = old + sigma * gaussian_steps(rng, samples)
         for ax, name, title, values, density in [
@@ -40,7 +42,8 @@ def density_panel() -> Panel:
 
 def improvement_panel() -> Panel:
     """How often, and how much, a redraw or a step helps."""
-    width, d = 200, np.geomspace(0.01, 100, 200)
+    width = 200
+    d = np.geomspace(0.01, 100, 200)
 
     def draw(chance: Axes, gain: Axes, sigma: float) -> str:
         # A move helps if it ends within d of the optimum; then d^2 falls by 2 d s - s^2.

@@ -16,7 +16,8 @@ from ._steps import draw_samples, draw_tail
 
 def density(alpha: float, gamma: float, reach: float = 6) -> tuple[np.ndarray, np.ndarray]:
     """Eq. 9 on a grid. It is a Fourier integral, so one FFT gives every point."""
-    count, spacing = 2**17, 0.005
+    count = 2**17
+    spacing = 0.005
     q = 2 * np.pi * np.fft.rfftfreq(count, spacing)
     values = np.fft.irfft(np.exp(-gamma * q**alpha)) / spacing
     places = np.arange(-round(reach / spacing), round(reach / spacing) + 1, 4)
@@ -57,7 +58,8 @@ def flight_panel() -> Panel:
 
     def draw(left: Axes, right: Axes, alpha: float, seed: int) -> str:
         steps = levy_steps(np.random.default_rng(seed), (500, 2), alpha)
-        path, lengths = np.vstack([[0, 0], steps.cumsum(axis=0)]), np.hypot(*steps.T)
+        path = np.vstack([[0, 0], steps.cumsum(axis=0)])
+        lengths = np.hypot(*steps.T)
         side = np.ptp(path, axis=0).max()
         path = (path - (path.min(axis=0) + path.max(axis=0)) / 2) / side
         left.plot(*path.T, ".-", color=colour("RCBBO-L"), linewidth=0.8, ms=3)
@@ -76,9 +78,11 @@ def flight_panel() -> Panel:
 def four_operators(figure: Figure) -> str:
     """Where the four mutations move one point."""
     axes = figure.subplot_mosaic([list(TABLE2_ALGORITHMS), ["tails"] * 4], height_ratios=(1, 1.3))
-    rng, medians = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    medians = []
     for name in TABLE2_ALGORITHMS:
-        kind, size = vars(ALGORITHMS[name])["mutation"], (30_000, 2)
+        kind = vars(ALGORITHMS[name])["mutation"]
+        size = (30_000, 2)
         new = rng.uniform(-100, 100, size) if kind == "uniform" else draw_steps(kind, rng, size)
         new = reflect(new, -100, 100)
         axes[name].plot(*new[:1000].T, ".", color=colour(name), ms=3)

@@ -66,13 +66,15 @@ def decision_panel() -> Panel:
         rng = np.random.default_rng(seed)
         values = rng.permuted(np.tile(np.arange(10), (_VARIABLES, 1)), axis=1).T[:n]
         values = values[(values**2).sum(axis=1).argsort(kind="stable")]
-        (lam, mu), (draws, spins) = migration_rates(n), rng.random((2, *values.shape))
+        lam, mu = migration_rates(n)
+        draws, spins = rng.random((2, *values.shape))
         own = np.repeat(np.arange(n), _VARIABLES).reshape(values.shape)
         picked = (np.cumsum(mu) / mu.sum()).searchsorted(spins, "right")
         sources = np.where(draws < lam[:, None], picked, own)
         step = min(step, values.size)
         i, j = divmod(max(step - 1, 0), _VARIABLES)
-        source, u = sources[i, j], draws[i, j]
+        source = sources[i, j]
+        u = draws[i, j]
 
         _draw_table(before, values, own, values.size, (source, j) if step else None)
         migrated = np.take_along_axis(values, sources, axis=0)
@@ -90,14 +92,16 @@ def decision_panel() -> Panel:
             f"{_NAMES[source]}, whose {values[source, j]} is copied."
         )
 
-    step, size = stepper("decision", 5 * _VARIABLES), slider("NP", 3, len(_NAMES), 5)
+    step = stepper("decision", 5 * _VARIABLES)
+    size = slider("NP", 3, len(_NAMES), 5)
     widgets.dlink((size, "value"), (step, "max"), lambda n: n * _VARIABLES)
     return Panel(draw, {"step": step, "n": size, "seed": seed_slider()}, columns=(1, 1.3, 1))
 
 
 def collapse_panel() -> Panel:
     """Migration with no mutation, generation by generation."""
-    f, last = benchmark("f01", 8), 60
+    f = benchmark("f01", 8)
+    last = 60
 
     @lru_cache(maxsize=1)
     def run(n: int, seed: int) -> np.ndarray:

@@ -89,7 +89,8 @@ def impostors(figure: Figure, states: dict[str, list[OptimizeResult]], f: Benchm
 @picture(2.3)
 def sort_results(figure: Figure) -> str:
     """BBO's 50 shipped final errors on f03, with each kind of sort."""
-    ax, errors = figure.subplots(), run_study("rules").errors()
+    ax = figure.subplots()
+    errors = run_study("rules").errors()
     sorts = {"stable sort": "BBO: stable sort", "unstable sort": "BBO: all rules"}
     means = {name: errors["f03", variant].mean() for name, variant in sorts.items()}
     for row, variant in enumerate(sorts.values()):
@@ -105,7 +106,8 @@ def sort_results(figure: Figure) -> str:
 
 def both_studies(functions: Any, *parameters: Any) -> list[Study]:
     """The studies "ablation" and "rules", each with those of the `functions` that it has."""
-    names, studies = ("ablation", "rules"), []
+    names = ("ablation", "rules")
+    studies = []
     chosen = {c.function for c in choose_cells([c for n in names for c in design(n)], functions)}
     for name in names:
         if own := [cell.function for cell in design(name) if cell.function in chosen]:

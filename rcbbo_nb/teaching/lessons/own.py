@@ -53,7 +53,8 @@ def fit(
 @picture()
 def cluster(figure: Figure, x: np.ndarray) -> str:
     """Atoms at the positions `x`, and each pair's Lennard-Jones energy. Older lessons use it."""
-    pair, atoms = figure.add_subplot(1, 2, 1), x.reshape(-1, 3)
+    pair = figure.add_subplot(1, 2, 1)
+    atoms = x.reshape(-1, 3)
     space: Any = figure.add_subplot(1, 2, 2, projection="3d")
     r = np.linspace(0.97, 2.3, 200)
     ends = list(combinations(atoms, 2))
@@ -72,7 +73,8 @@ def cluster(figure: Figure, x: np.ndarray) -> str:
 
 def penalty_panel() -> Panel:
     """Minimise x1 + x2 within the unit disc."""
-    bounds, best = [(-2, 2)] * 2, np.full(2, -(0.5**0.5))
+    bounds = [(-2, 2)] * 2
+    best = np.full(2, -(0.5**0.5))
 
     def draw(left: Axes, right: Axes, weight: float) -> str:
         def cost(x: np.ndarray) -> np.ndarray:

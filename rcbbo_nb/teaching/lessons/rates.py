@@ -19,7 +19,8 @@ from ..style import BLUE, GREEN, INK, RED, SKY
 @picture(2.6)
 def islands(figure: Figure, ranked: np.ndarray, costs: np.ndarray) -> str:
     """Habitats, sorted best first, drawn as islands with their costs and species."""
-    ax, n = figure.subplots(), len(ranked)
+    ax = figure.subplots()
+    n = len(ranked)
     for place, (k, x, cost) in enumerate(zip(species_counts(n), ranked, costs, strict=True)):
         ax.add_patch(Circle((place, 0), 0.14 + 0.2 * k / n, fc="#f3e7bd", ec=SKY, linewidth=4))
         turn = 2 * np.pi * np.arange(k) / max(k, 1)
@@ -41,7 +42,8 @@ def rates_panel() -> Panel:
     """The immigration and emigration rates of each rank."""
 
     def draw(ax: Axes, n: int, top_in: float, top_out: float) -> str:
-        rank, (lam, mu) = rank_axis(ax, n), migration_rates(n, top_in, top_out)
+        rank = rank_axis(ax, n)
+        lam, mu = migration_rates(n, top_in, top_out)
         ax.plot(rank, lam, "o-", color=BLUE, ms=4, label="λ: immigration, takes values")
         ax.plot(rank, mu, "s--", color=RED, ms=4, label="μ: emigration, gives values")
         ax.set(ylabel="rate", ylim=(-0.03, 1.05))
@@ -65,7 +67,8 @@ def chain_panel() -> Panel:
     n = 20
 
     def draw(ax: Axes, time: float, start: int, top_in: float, top_out: float) -> str:
-        settled, k = steady_state(n, top_in, top_out), np.arange(n + 1)
+        settled = steady_state(n, top_in, top_out)
+        k = np.arange(n + 1)
         now = binom.pmf(k, n, _chance_full(start / n, top_in, top_out, time / n))
         edges, heights = np.arange(n + 2) - 0.5, np.append(now, 0)
         ax.fill_between(edges, heights, step="post", color=SKY, label=f"at time {time:g}")

@@ -122,7 +122,8 @@ def curves_panel() -> Panel:
     def draw(*axes: Axes, m_max: float, pop_size: int) -> str:
         final = sweep.errors(m_max, pop_size)
         for place, (ax, f) in enumerate(zip(axes, functions, strict=True)):
-            budget, as_values = budgets[f], f in PLOTTED_AS_VALUES
+            budget = budgets[f]
+            as_values = f in PLOTTED_AS_VALUES
             evaluations = np.fmax(budget * np.array([*CHECKPOINTS.values()]), pop_size)
             offset = benchmark(f).optimum if as_values else 0
             for number, name in enumerate(TABLE2_ALGORITHMS, 1):

@@ -29,7 +29,8 @@ _RACE_ERRORS = {
 
 def phase_panel() -> Panel:
     """One generation, phase by phase."""
-    f, n = benchmark("f09", 2), 12
+    f = benchmark("f09", 2)
+    n = 12
     ground = survey_benchmark(f)
 
     @lru_cache(maxsize=1)
@@ -41,7 +42,8 @@ def phase_panel() -> Panel:
         migrated, mutated, selected, cleared = new.details.values()
         ranked, costs = best_first(mutated, f(mutated))
         stages = [old.points, migrated, mutated, ranked, selected, cleared]
-        points, name = stages[phase - 1], _PHASES[phase - 1]
+        points = stages[phase - 1]
+        name = _PHASES[phase - 1]
         before = points if name in ("sort", "evaluate") else stages[phase - 2]  # no point moves
         changed = (points != before).any(axis=1)
         ground.draw(left)
@@ -55,7 +57,8 @@ def phase_panel() -> Panel:
         draw_population(left, points[~changed], BLUE)
         left.plot(*points[changed].T, "D", color=RED, ms=5.5, mec="white", mew=0.6)
         left.set_title(f"{phase}: {name}")
-        values, rows = f(points), np.arange(1, n + 1)
+        values = f(points)
+        rows = np.arange(1, n + 1)
         on_record = (
             old.costs if phase < 4 else replace_worst(costs, old.costs, 2 if phase > 4 else 0)
         )
@@ -105,7 +108,8 @@ def m_max_panel(medians: dict[int, list[float]], m_maxes: list[float]) -> Panel:
 
 def population_panel() -> Panel:
     """A population on Schwefel's function, generation by generation."""
-    f, last = benchmark("f08", 2), 60
+    f = benchmark("f08", 2)
+    last = 60
     ground = survey_benchmark(f)
 
     @lru_cache(maxsize=1)
@@ -159,7 +163,8 @@ def race_panel() -> Panel:
 @picture(3.4)
 def settings_map(figure: Figure, errors: Any, m_maxes: list[float], sizes: list[int]) -> str:
     """`errors` has a row for each NP and a column for each m_max."""
-    ax, errors = figure.subplots(), np.asarray(errors)
+    ax = figure.subplots()
+    errors = np.asarray(errors)
     scale = LogNorm(errors.min(), errors.max())
     image = ax.imshow(errors, cmap="cividis", norm=scale, origin="lower")
     for (i, j), error in np.ndenumerate(errors):

@@ -52,7 +52,8 @@ def predicted_errors(f: Benchmark, density: float, runs: int, rng: Any) -> np.nd
 def offers(figure: Figure, log: dict[str, np.ndarray], variable: int = 0) -> str:
     """One variable's offers in the record of a run, and where every variable ends."""
     one, every = figure.subplots(1, 2, width_ratios=(1.7, 1))
-    offered, held = log["offered"], log["held"]
+    offered = log["offered"]
+    held = log["held"]
     closest = np.minimum.accumulate(offered)
     one.plot(offered[:, variable], ".", color=GREY, ms=2.5, alpha=0.6, label="an offer")
     one.plot(held[:, variable], color=BLUE, linewidth=2.5, label="what the population holds")
@@ -95,7 +96,9 @@ def errors_and_prediction(figure: Figure, errors: dict[str, tuple[np.ndarray, np
 @picture(4.2)
 def against_table2(figure: Figure, predicted: dict[tuple[str, str], float]) -> str:
     """Each published mean error, joined to the predicted one."""
-    ax, paper, ratios = figure.subplots(), published("table2"), {}
+    ax = figure.subplots()
+    paper = published("table2")
+    ratios = {}
     functions = list(dict.fromkeys(f for f, _ in predicted))
     readable = paper["error"][paper["error"] > paper["rounding"]]  # a log axis has no 0
     for offset, name in zip([-0.3, -0.1, 0.1, 0.3], TABLE2_ALGORITHMS, strict=True):
@@ -143,7 +146,8 @@ def peak_panel(trial: _Trial) -> Panel:
     remembered = cache(trial)
 
     def draw(left: Axes, right: Axes, alpha: float, peak: float) -> str:
-        (x, heights), lengths = levy.density(alpha, 1, reach=300), np.geomspace(0.01, 100, 200)
+        x, heights = levy.density(alpha, 1, reach=300)
+        lengths = np.geomspace(0.01, 100, 200)
         stretch = heights.max() / peak
         heights = np.interp(lengths / stretch, x, np.maximum(heights, 1e-12)) / stretch
         left.plot(lengths, heights, color=BLUE)
@@ -224,10 +228,12 @@ def diversity_claim(measured: _Cells | None = None) -> tuple[str, str, str, str]
 @picture(3.1)
 def final_errors(figure: Figure, errors: _Cells) -> str:
     """A chart for each function, with every contender tested against the first."""
-    functions, said = list(dict.fromkeys(f for f, _ in errors)), []
+    functions = list(dict.fromkeys(f for f, _ in errors))
+    said = []
     for ax, f in zip(figure.subplots(1, len(functions), squeeze=False)[0], functions, strict=True):
         own = {name: values for (key, name), values in errors.items() if key == f}
-        labels, baseline = [], next(iter(own.values()))
+        labels = []
+        baseline = next(iter(own.values()))
         for place, (name, values) in enumerate(own.items()):
             strip(ax, place, np.maximum(values, SOLVED), **dots("RCBBO-G") | {"color": GREY})
             ax.plot([place - 0.35, place + 0.35], [max(np.median(values), SOLVED)] * 2, color=INK)
@@ -244,7 +250,8 @@ def final_errors(figure: Figure, errors: _Cells) -> str:
 @picture(6.6)
 def standings(figure: Figure, errors: _Cells) -> str:
     """On each function, how often a rival's run ends lower than one of RCBBO-G's."""
-    functions, said = list(dict.fromkeys(f for f, _ in errors)), []
+    functions = list(dict.fromkeys(f for f, _ in errors))
+    said = []
     rivals = [name for name in dict.fromkeys(name for _, name in errors) if name != "RCBBO-G"]
     charts = figure.subplots(1, len(rivals), sharey=True, squeeze=False)[0]
     for ax, name in zip(charts, rivals, strict=True):

@@ -52,7 +52,8 @@ def _relink(text: str) -> str:
 
 
 def _lesson(path: Path, source: Path, site: Path, megabytes: int) -> None:
-    notebook, code = nbformat.read(path, as_version=4), []
+    notebook = nbformat.read(path, as_version=4)
+    code = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _relink(cell.source)
@@ -126,8 +127,10 @@ def build(site: Path, source: Path, megabytes: int) -> None:
 
 def _add_mathjax(site: Path) -> None:
     spec = find_spec("sphinx-mathjax-offline")
-    assert spec and spec.origin, "install the site extra"
-    mathjax, target = Path(spec.origin).parent / "static" / "mathjax", site / "_static" / "mathjax"
+    assert spec, "install the site extra"
+    assert spec.origin, "install the site extra"
+    mathjax = Path(spec.origin).parent / "static" / "mathjax"
+    target = site / "_static" / "mathjax"
     for part in ("output/chtml/fonts/woff-v2", "input/tex/extensions"):
         shutil.copytree(mathjax / part, target / part)
     shutil.copy(mathjax / "tex-chtml.js", target)

@@ -70,7 +70,8 @@ def build(target: Path, scratch: Path, runtime: Path, quick: bool = True) -> int
 
 def _avoid_mjs(target: Path) -> None:
     """Load copies that end in .js. nginx sends .mjs files with a type that browsers refuse."""
-    folder, settings = target / "static" / "pyodide", target / "jupyter-lite.json"
+    folder = target / "static" / "pyodide"
+    settings = target / "jupyter-lite.json"
     for source, copy, old, new in [
         (folder / "pyodide.asm.mjs", folder / "pyodide.asm.js", b".asm.mjs", b".asm.js"),
         (folder / "pyodide.mjs", folder / "loader.js", b".asm.mjs", b".asm.js"),

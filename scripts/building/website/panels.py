@@ -42,7 +42,8 @@ def _choices(control: Any) -> list[tuple[str, Any]]:
 
 def offered(panel: Panel, grid: Grid) -> dict[str, list[tuple[str, Any]]]:
     """The choices of each control that the book has, in the panel's order."""
-    choices, grid = {}, grid or {next(iter(panel.controls)): None}
+    choices = {}
+    grid = grid or {next(iter(panel.controls)): None}
     for name, control in panel.controls.items():
         if name in grid:
             by_word = {
@@ -56,9 +57,11 @@ def _draw(code: str, grid: Grid, folder: Path) -> None:
     names: dict[str, Any] = {"__name__": "__main__"}
     exec(code, names)
     panel: Panel = names["panel"]
-    choices, start = offered(panel, grid), {n: c.value for n, c in panel.controls.items()}
+    choices = offered(panel, grid)
+    start = {n: c.value for n, c in panel.controls.items()}
     values = {name: [value for _, value in pairs] for name, pairs in choices.items()}
-    summaries, charts = [], []
+    summaries = []
+    charts = []
     folder.mkdir(parents=True, exist_ok=True)
     for number, state in enumerate(product(*values.values())):
         settings = start | dict(zip(values, state, strict=True))
@@ -108,7 +111,8 @@ def prerender(sources: list[str], grid: Grid, site: Path, name: str) -> str:
     shutil.copytree(folder, site / address, ignore=shutil.ignore_patterns("*.json"))
     about = json.loads((folder / "panel.json").read_text(encoding="utf-8"))
     sizes = [len(control["choices"]) for control in about["controls"]]
-    first, (width, height) = int(np.ravel_multi_index(about["start"], sizes)), about["size"]
+    first = int(np.ravel_multi_index(about["start"], sizes))
+    width, height = about["size"]
     summary, charts = (html.escape(about[part][first]) for part in ("summaries", "charts"))
     note = '<p class="rcbbo-note">The notebook has more settings.</p>' if about["has_more"] else ""
     return (

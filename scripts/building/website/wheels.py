@@ -45,7 +45,8 @@ def _record(name: str, version: str) -> Files:
 def collect(runtime: Path) -> dict[str, Files]:
     """The files of each package."""
     lock = json.loads((runtime / "pyodide-lock.json").read_bytes())["packages"]
-    packages, wanted = {}, list(_FROM_PYODIDE)
+    packages = {}
+    wanted = list(_FROM_PYODIDE)
     for name in wanted:  # the list grows as we go
         wheel = runtime / lock[name]["file_name"]
         if not wheel.exists():

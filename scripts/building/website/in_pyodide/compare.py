@@ -22,7 +22,9 @@ def texts(bundles: list[Any], printed: str) -> list[str]:
 
 shutil.copytree("/0", "/course", ignore=shutil.ignore_patterns("rcbbo-output"))
 os.chdir("/course")
-shell, compared, failures = InteractiveShell.instance(), 0, 0
+shell = InteractiveShell.instance()
+compared = 0
+failures = 0
 hook: Any = shell.displayhook  # a cell's result then comes with its other outputs
 hook.write_output_prompt = lambda: None
 hook.write_format_data = lambda data, metadata=None: publish_display_data(data)
