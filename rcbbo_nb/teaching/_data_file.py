@@ -55,7 +55,7 @@ def read_columns(
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
     rows, places, separator = _below_the_header(_text_of(source), names)
-    rows = rows.loc[first_line:last_line]  # type: ignore[misc]
+    rows = rows.loc[first_line:last_line]
     cells = rows[places].set_axis(range(len(names)), axis=1)
     has_gap = cells.map(str.lower).isin(_GAPS).any(axis=1)
     if has_gap.all():
@@ -161,7 +161,7 @@ def _refuse_odd_labels(rows: "pd.DataFrame", places: list[int]) -> None:
             if differs.is_monotonic_increasing and differs.sum() <= len(rows) / 2:
                 is_odd |= differs
         if is_odd.any() and not is_odd.all():
-            line = int(is_odd.idxmax())
+            line = rows.index[is_odd][0]
             raise ValueError(
                 f"Line {line} has the label {labels[line]!r}, which is unlike the others. If the "
                 f"measurements end above it, pass last_line={line - 1}. If every line is a "

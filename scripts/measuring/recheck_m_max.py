@@ -67,7 +67,7 @@ def few_variables() -> Iterator[Case]:
 def dispatch() -> Iterator[Case]:
     for count, demand in [(3, 850), (13, 1800), (13, 2520), (40, 10_500)]:
         problem = Problem(count, demand, seed=0)
-        size = dict(func=problem.cost, bounds=problem.limits[1:], optimum=problem.best)
+        size = dict(func=problem.total_cost, bounds=problem.limits[1:], optimum=problem.best)
         yield f"{demand} MW", count - 1, size | dict(max_nffes=20_000, vectorized=True)
 
 

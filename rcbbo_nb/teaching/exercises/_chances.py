@@ -6,6 +6,7 @@ The counts are compared with our solution's, so the random numbers may be drawn 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class RandomCase:
 class RandomExercise:
     solution: Answer
     cases: list[RandomCase]  # the smallest first
-    mistakes: dict[str, Answer]  # what an answer does wrong, and such an answer
+    mistakes: dict[str, Any]  # what an answer does wrong, and such an answer
 
 
 def _results(answer: Answer, case: RandomCase, calls: int, seed: int) -> np.ndarray:

@@ -55,7 +55,8 @@ def _choices(possible: np.ndarray) -> Callable[[np.ndarray], Events]:
     """The events of a result whose entry [i, j] should be one of `possible[i, j]`."""
 
     def events(results: np.ndarray) -> Events:
-        strange, usual = {}, {}
+        strange: Events = {}
+        usual: Events = {}
         for i, j in np.ndindex(results.shape[1:]):
             entry = f"result[{i}, {j}]"
             values = results[:, i, j]

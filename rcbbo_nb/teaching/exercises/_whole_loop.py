@@ -62,7 +62,7 @@ def _case(variables: int, budget: int, m_max: float, worsening: bool = False) ->
 
 def _is_same_pair(returned: Any, best: tuple[np.ndarray, float]) -> bool:
     try:
-        pairs = list(zip(returned, best, strict=True))
+        pairs: Any = list(zip(returned, best, strict=True))
         return all(np.shape(a) == np.shape(b) and np.allclose(a, b) for a, b in pairs)
     except (TypeError, ValueError):
         return False
