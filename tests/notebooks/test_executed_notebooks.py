@@ -118,8 +118,8 @@ def execute(path, folder, **parameters):
     )
 
 
-# nbval runs every lesson anyway, so outside CI papermill repeats only those that build the parts.
-SOME_SLOW = [p if p <= numbered(6) else pytest.param(p, marks=pytest.mark.slow) for p in LESSONS]
+# Outside CI, nbval runs every lesson. In CI this test takes its place, and compares the text too.
+SOME_SLOW = [p if p == numbered(2) else pytest.param(p, marks=pytest.mark.slow) for p in LESSONS]
 
 
 @pytest.mark.parametrize("path", SOME_SLOW, ids=lambda path: path.stem)
@@ -140,6 +140,10 @@ def test_a_lesson_runs_elsewhere_and_its_checkers_tell_right_from_wrong(path, tm
     nbformat.write(notebook, tmp_path / path.name)
 
     cells = execute(tmp_path / path.name, tmp_path).cells
+    stored = {cell.id: printed(cell) for cell in read(path).cells}
+    for cell in cells:
+        if cell.id in stored and not tagged(cell, "nbval-ignore-output"):
+            assert printed(cell) == stored[cell.id]
     stubs = [printed(cell) for cell in cells if tagged(cell, "exercise")]
     assert len(expected) == 2 * len(stubs)
     assert all(s.startswith("Not attempted") for s in stubs)

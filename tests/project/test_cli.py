@@ -77,7 +77,7 @@ def test_lab_tells_a_folder_from_an_options_value(arguments, folder, passed_on, 
 @pytest.mark.slow
 def test_a_reproduction_survives_being_stopped_in_three_ways():
     folder = Path("résultats {1}")
-    command = [sys.executable, "-m", "rcbbo_nb", "reproduce", "table2", "--output-dir", folder]
+    command = [sys.executable, "-m", "rcbbo_nb", "reproduce", "figure1", "--output-dir", folder]
     command += ["--functions", "f01", "--runs", "40", "--budget-scale", "0.1"]
 
     def saved():
@@ -119,9 +119,9 @@ def test_a_reproduction_survives_being_stopped_in_three_ways():
     assert b"160/160" in done.stderr
     assert kept.items() < saved().items()
     unbroken = run_study(
-        "table2", "f01", 40, budget_scale=0.1, progress=False, reading="authors"
+        "figure1", "f01", 40, budget_scale=0.1, progress=False, reading="authors"
     ).frame
-    resumed = pd.read_csv(folder / "table2.csv", converters={"value": float, "error": float})
+    resumed = pd.read_csv(folder / "figure1.csv", float_precision="round_trip")
     pd.testing.assert_frame_equal(resumed, unbroken, check_exact=True)
 
 
@@ -144,6 +144,7 @@ def lived_in(tmp_path):
     return os.environ | places | ascii_only | {"JUPYTER_PREFER_ENV_PATH": "0"}
 
 
+@pytest.mark.slow
 def test_reproduce_uses_its_own_python_and_leaves_a_whole_notebook_or_none(lived_in):
     folder = Path("wyniki żółć {1}")
     command = [sys.executable, "-m", "rcbbo_nb", "reproduce", "table2", "--output-dir", folder]

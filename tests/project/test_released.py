@@ -11,8 +11,9 @@ from pathlib import Path
 
 import griffe
 import nbformat
-import papermill
 import pytest
+from jupyter_client import KernelManager
+from nbclient import NotebookClient
 from notebook_files import ROOT, printed, read, tagged
 
 from rcbbo_nb._cli import main
@@ -25,6 +26,10 @@ RELEASES = {
     "0.4.0": ("c8d06f3", 17),
     "0.5.0": ("7b3d3d1", 17),
 }
+
+# Outside CI, only the newest release is checked.
+*OLDER, NEWEST = RELEASES
+NEWEST_OR_SLOW = [*(pytest.param(version, marks=pytest.mark.slow) for version in OLDER), NEWEST]
 
 EXPERIMENTS = """
 from rcbbo_nb import ALGORITHMS, repeat
@@ -49,8 +54,8 @@ def releases(tmp_path_factory, need):
     return folders
 
 
-# Two changed defaults: a new name for the same value, and the size of the star on a map.
-HARMLESS = r"_DEFAULT_STORE -> DEFAULT_STORE|draw_optimum.*15 -> 19"
+# Changed defaults: new names for the same values, and the size of the star on a map.
+HARMLESS = r"_DEFAULT_STORE -> DEFAULT_STORE|_SHIPPED_RUNS -> SWEEP_RUNS|draw_optimum.*15 -> 19"
 
 
 def breaking_changes(old, new):
@@ -63,7 +68,7 @@ def breaking_changes(old, new):
     return [each.explain() for each in kept if not re.search(HARMLESS, each.explain())]
 
 
-@pytest.mark.parametrize("version", RELEASES)
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW)
 def test_every_released_name_and_parameter_is_still_there(version, releases):
     assert breaking_changes(releases[version], ROOT) == []
 
@@ -131,7 +136,7 @@ def todays_runs():
     return set(output_of(FRESH_RUNS, ROOT).splitlines())
 
 
-@pytest.mark.parametrize("version", RELEASES)
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW)
 def test_a_seed_gives_the_runs_that_it_gave(version, releases, todays_runs):
     then = set(output_of(FRESH_RUNS, releases[version]).splitlines())
     assert len(then) >= 44
@@ -163,7 +168,7 @@ repeat("f16", workers=1, **size)
 """
 
 
-@pytest.mark.parametrize("version", ["0.3.0", "0.4.0", "0.5.0"])
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW[2:])  # resuming came with 0.3
 def test_a_new_setting_leaves_resumed_runs_where_they_are(version, releases):
     anchor = "    blend: float = 0.0\n"
     with_setting = edited_copy("algorithms/bbo.py", anchor, f"{anchor}    unused: int = 0\n")
@@ -192,9 +197,18 @@ def program_of(path):
     return [c.source for c in read(path).cells if c.cell_type == "code" or tagged(c, "solution")]
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One kernel for some sixty notebooks, since each new one would import for seconds."""
+    manager = KernelManager()
+    manager.start_kernel()
+    yield manager
+    manager.shutdown_kernel(now=True)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("version", "number"), NOTEBOOKS)
-def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, tmp_path):
+def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, kernel):
     folders = [*releases.values(), ROOT][list(releases).index(version) :]
     path, *later = (next(folder.glob(f"notebooks/{number:02}_*.ipynb")) for folder in folders)
     if program_of(path) in map(program_of, later):
@@ -206,14 +220,20 @@ def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releas
         if tagged(cell, "solution")
     ]
     notebook.cells += [nbformat.v4.new_code_cell(f"{code}\ncheck({name})") for code, name in solved]
-    cells = papermill.execute_notebook(notebook, None, cwd=tmp_path, progress_bar=False).cells
+    afresh = f"import os\nos.chdir({os.getcwd()!r})\n%reset -f\n%reset -f in"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(afresh))
+    client = NotebookClient(notebook, km=kernel, timeout=None, store_widget_state=False)
+    try:
+        cells = client.execute().cells
+    finally:
+        client.kc.stop_channels()
     for (_, name), cell in zip(solved, cells[len(cells) - len(solved) :], strict=True):
         # Version 0.1's best_reachable counted the worst habitat, which never gives.
         was_wrong = (version, name) == ("0.1.0", "best_reachable")
         assert printed(cell).startswith("Not yet" if was_wrong else "Correct")
 
 
-@pytest.mark.parametrize("version", RELEASES)
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW)
 def test_runs_saved_by_a_release_are_found_again(version, releases, computed):
     script = EXPERIMENTS + "import rcbbo_nb; print(rcbbo_nb.__version__, results)"
     before = output_of(script, releases[version])

@@ -7,6 +7,8 @@ from nbconvert import MarkdownExporter
 from notebook_files import PANEL_CALL, WITH_PANELS, numbered, read
 from playwright.sync_api import expect
 
+from rcbbo_nb.teaching.exercises._excerpts import statements, with_what_they_use
+
 # The control to move in a lesson's first panel, where that is not its first one.
 CONTROLS = {"04": "scale", "07": "zoom", "09": "q", "11": "migration", "13": "NP", "16": "peak"}
 pytestmark = pytest.mark.slow
@@ -28,11 +30,20 @@ Panel(draw, {"n": slider("n", 0, 100, 0)}, columns=(1,))
 """
 
 
+def only_the_first_panel(notebook):
+    """Leave out the experiments that this panel does not need. Other tests run those."""
+    code = statements(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    place = next(i for i, s in enumerate(code) if PANEL_CALL.search(s.text))
+    needed = with_what_they_use([place], code[: place + 1])
+    notebook.cells = [nbformat.v4.new_code_cell("\n".join(s.text for s in needed))]
+    return notebook
+
+
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("course")
     for path in WITH_PANELS:
-        shutil.copy(path, folder)
+        nbformat.write(only_the_first_panel(read(path)), folder / path.name)
     shutil.copy(numbered(0), folder / "mine.ipynb")
     slow = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(SLOW_PANEL)])
     slow.metadata = read(numbered(0)).metadata
@@ -132,8 +143,7 @@ def test_a_drag_draws_before_release_skips_values_and_ends_on_the_last(lab):
 @pytest.mark.parametrize("path", WITH_PANELS, ids=lambda path: path.stem)
 def test_each_lessons_panels_fit_the_screen_and_respond(lab, path):
     lab.open(path.name)
-    calls = [i for i, cell in enumerate(read(path).cells) if PANEL_CALL.search(cell.source)]
-    lab.run_through(calls[0])
+    lab.run_all()
     control = CONTROLS.get(path.name[:2]) or lab.panels().first.locator("label").first.inner_text()
     assert any(character.isdigit() for character in move(lab, control))
     room = lab.page.locator(".jp-WindowedPanel-outer").bounding_box()

@@ -12,6 +12,7 @@ from PIL import Image
 from scipy import stats
 
 from rcbbo_nb import benchmark
+from rcbbo_nb.algorithms._objective import Objective
 from rcbbo_nb.teaching import playground
 from rcbbo_nb.teaching.lessons import levy, migration, own, start
 from rcbbo_nb.teaching.panel import Panel, slider
@@ -163,3 +164,14 @@ def test_a_panel_saves_what_it_now_shows_and_goes_on_working(name):
     assert bytes(panel.image.value) == first
     with pytest.raises(ValueError, match="pdf"):
         panel.save("a.docx")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["omissions.switches_panel", "why.m_max_panel"])
+def test_once_a_slow_panel_is_shown_no_control_starts_a_run(name, monkeypatch):
+    panel = PANELS[name]()
+    panel._prepare()
+    monkeypatch.setattr(Objective, "__call__", None)
+    for control in panel.controls.values():
+        control.index = len(control.options) - 1
+        assert panel.error is None
