@@ -7,6 +7,8 @@ import numpy as np
 
 
 class Run(NamedTuple):
+    """One run's best point, and its best value after each checkpoint."""
+
     x: np.ndarray
     history: np.ndarray
     start: int | None = None  # a checksum of the first population

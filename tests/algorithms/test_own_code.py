@@ -195,6 +195,7 @@ def test_plain_is_short_and_needs_only_numpy():
 
 
 @pytest.mark.parametrize("name", ["f01", "f08", "f09", "f18"])
+@pytest.mark.slow
 def test_plain_is_distributed_like_the_engine_and_the_test_can_tell(name):
     f = benchmark(name, 2 if name == "f18" else 5)
     size = dict(runs=40, pop_size=16, m_max=0.05, max_nffes=1280, store=None, **QUIET)

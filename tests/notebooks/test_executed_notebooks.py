@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -118,8 +119,9 @@ def execute(path, folder, **parameters):
     )
 
 
+slow = partial(pytest.param, marks=pytest.mark.slow)
 # Outside CI, nbval runs every lesson. In CI this test takes its place, and compares the text too.
-SOME_SLOW = [p if p == numbered(2) else pytest.param(p, marks=pytest.mark.slow) for p in LESSONS]
+SOME_SLOW = [p if p == numbered(2) else slow(p) for p in LESSONS]
 
 
 @pytest.mark.parametrize("path", SOME_SLOW, ids=lambda path: path.stem)
@@ -157,10 +159,10 @@ LATEX_START = b"% Needs \\usepackage{adjustbox}" + b"\n" + rb"\begin{table}"
 @pytest.mark.parametrize(
     ("number", "name", "functions", "algorithm", "cells", "exports"),
     [
-        (12, "table2", ["f03", "f18", "F03"], "RCBBO-L", 12, {".tex": LATEX_START}),
-        (13, "figure1", "f08,f21", "BBO", 8, {".png": b"\x89PNG", ".pdf": b"%PDF"}),
+        slow(12, "table2", ["f03", "f18", "F03"], "RCBBO-L", 12, {".tex": LATEX_START}),
+        slow(13, "figure1", "f08,f21", "BBO", 8, {".png": b"\x89PNG", ".pdf": b"%PDF"}),
         (14, "table3", ["f03", "f16"], "FEP", 10, {".tex": LATEX_START}),
-        (11, "ablation", ["f18"], None, 7, {}),
+        slow(11, "ablation", ["f18"], None, 7, {}),
     ],
 )
 def test_a_reproduction_notebook_computes_small_sizes_from_nothing(
@@ -235,12 +237,14 @@ def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path
     assert len(pd.read_csv(tmp_path / "rcbbo-output" / "rules.csv")) == 4
 
 
+@pytest.mark.slow
 def test_nbval_passes_when_it_is_started_from_a_notebook():
     shutil.copy(numbered(2), ".")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", numbered(2).name]
     subprocess.run(command, check=True, env=os.environ | {"JPY_SESSION_NAME": "mine.ipynb"})
 
 
+@pytest.mark.slow
 def test_nbval_fails_when_the_algorithms_numbers_change(tmp_path):
     for folder in ("rcbbo_nb", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("results"))

@@ -21,6 +21,8 @@ from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.experiments.sweep import run_sweep
 from rcbbo_nb.teaching.lessons import omissions, rates, why
 
+pytestmark = pytest.mark.slow  # each sentence takes many runs to test
+
 SEEDS = range(1, 21)
 M_MAX = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1]
 

@@ -53,9 +53,10 @@ def imports(root=ROOT, pattern="rcbbo_nb/**/*.py"):
 def test_each_room_imports_only_from_those_before_it():
     rooms = ["plain", "algorithms", "benchmarks", "_running", "experiments", "teaching"]
     rooms += ["_racing", "_cli"]
+    found = list(imports())
     for place, room in enumerate(rooms):
         forbidden = {*rooms[place + 1 :], *(["matplotlib", "ipywidgets"] if place < 5 else [])}
-        used = {source for module, source, _ in imports() if module.split(".")[1:2] == [room]}
+        used = {source for module, source, _ in found if module.split(".")[1:2] == [room]}
         assert used
         assert not [source for source in used if forbidden & set(source.split("."))]
 

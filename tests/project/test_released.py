@@ -176,6 +176,7 @@ def test_a_new_setting_leaves_resumed_runs_where_they_are(version, releases):
     assert ["".join(re.findall(r"Reused (\d)", text)) for text in said] == ["000", "223"]
 
 
+@pytest.mark.slow
 def test_a_new_benchmark_leaves_the_papers_tables_as_they_are():
     anchor = '    "f02": ('
     new = f'    "bowl": ("Bowl", formulas.sphere, 1, 0, 1000),\n{anchor}'
@@ -271,6 +272,7 @@ for model in (Plain(), Shared(), Locked(), my_module):
 """
 
 
+@pytest.mark.slow
 def test_resumed_runs_of_0_3_are_found_again_but_not_after_an_edit(releases):
     def run(package, size):
         Path("my-packages", "my_module.py").write_text(f"def size(): return {size}")

@@ -111,6 +111,7 @@ def test_the_options_that_the_messages_name():
         read_columns("gone.csv", ["t"])
 
 
+@pytest.mark.slow
 def test_lesson_10_fits_the_file_that_is_named():
     rows = [f"{t},{10 + 50 * 2.718281828 ** (-t / 30)}" for t in range(0, 120, 10)]
     Path("mine.csv").write_text("\n".join(["minutes,celsius", *rows]))

@@ -146,7 +146,7 @@ def test_right_answers_pass_with_other_random_numbers(name):
 # Each was read. A change that is Correct gives the same results as the solution.
 HARMLESS = (
     r"trip|len\(parents\)|enumerate\(cleared|pop_size=(99|101)|len\(high\)|/ rng.choice"
-    r"|optimum - sides|range\((len\()?population|np.ndindex\(population|1\)\[-1\]"
+    r"|optimum - sides|range\((len\()?population|np.ndindex\(population|step\(rng, \d\)\[-?\d\]"
 )
 CAUSES = {
     r"> lam": "u is above",
@@ -162,9 +162,8 @@ CAUSES = {
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "rcbbo")) for n in SOURCES]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SOURCES)
 def test_every_small_change_to_a_solution(name):
     assert check(as_function(SOURCES[name]))
     for line, source in small_changes(SOURCES[name]):

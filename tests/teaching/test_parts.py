@@ -200,6 +200,7 @@ def test_a_slow_migrate_gets_a_smaller_run_of_its_own_until_it_is_made_fast(solv
     assert ("time.sleep" in Path("my_rcbbo.py").read_text()) == (solved < 3)
 
 
+@pytest.mark.slow
 def test_from_the_saved_lessons_through_lesson_6_to_a_race():
     for number in (1, 2, 3, 5):
         save_lesson(number, True)

@@ -98,7 +98,7 @@ def m_max_panel(medians: dict[int, list[float]], m_maxes: list[float]) -> Panel:
             log_scale(ax, "xy")
             ax.set(xlabel=name, xlim=(min(m_maxes) / 1.5, most * max(m_maxes) * 1.5))
             ax.set(ylabel="median error", ylim=(every.min() / 5, every.max() * 3))
-        right.legend(loc="upper left")
+        left.legend(loc="upper left", ncols=2, columnspacing=0.8)
         said = [f"{m_maxes[place]:g} in {d} variables" for d, place in best.items()]
         products = [f"{m_maxes[place] * d:g}" for d, place in best.items()]
         return f"Best m_max: {', '.join(said)}. Best m_max × D: {', '.join(products)}."
