@@ -23,9 +23,8 @@ def read_cells(content: bytes) -> list[Any]:
         cells = []
         for saved in json.loads(content)["cells"]:
             cell = _NEW_CELL[saved["cell_type"]]("".join(saved["source"]))
-            cell.update(
-                {key: saved[key] for key in ("id", "metadata", "attachments") if key in saved}
-            )
+            for key in filter(saved.get, ["id", "metadata", "attachments"]):
+                cell[key] = saved[key]
             cells.append(nbformat.from_dict(cell))
         return cells
     except (ValueError, LookupError, TypeError):

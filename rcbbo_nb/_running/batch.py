@@ -78,9 +78,8 @@ def run_jobs(
     bar = progress_bar(total, "run", progress and done < total, done)
     with bar, pool.minding_the_initializer():
         away = []
-        for (
-            job_runs
-        ) in all_job_runs:  # one by one, so that code with state runs in the same order as ever
+        # One by one, so that code with state runs in the same order as ever.
+        for job_runs in all_job_runs:
             if pool.accepts(job_runs):
                 away.append(job_runs)
             else:

@@ -53,9 +53,8 @@ class Dispatch:
             return
         if report.run is None:
             if report.number in self.job_runs.missing:
-                self.job_runs.run_here(
-                    report.number
-                )  # if it fails here too, its error says it best
+                # If it fails here too, its own error says it best.
+                self.job_runs.run_here(report.number)
             self.fault = f"fails in a worker ({report.error})."
         elif report.kept_state:  # in a branch that run 0 never took
             self.fault = f"keeps state in some runs. {USE_RNG}"

@@ -113,6 +113,12 @@ for above in results.values():
 }
 
 
+@pytest.fixture(autouse=True)
+def without_workers(monkeypatch):
+    """For such small jobs, starting workers takes longer than the runs. Other tests use them."""
+    monkeypatch.setenv("CPU_LIMIT", "1")
+
+
 def execute(path, folder, **parameters):
     return papermill.execute_notebook(
         path, folder / "out.ipynb", parameters, cwd=folder, progress_bar=False

@@ -198,11 +198,37 @@ def program_of(path):
     return [c.source for c in read(path).cells if c.cell_type == "code" or tagged(c, "solution")]
 
 
+def run_in(kernel, notebook):
+    client = NotebookClient(notebook, km=kernel, timeout=None, store_widget_state=False)
+    try:
+        return client.execute()
+    finally:
+        client.kc.stop_channels()
+
+
+# The releases repeat many of each other's runs. With today's package, each needs making only once.
+REMEMBER_RUNS = """
+from rcbbo_nb._running.jobs import Job
+def remembering(run):
+    made = {}
+    def remembered(job, number, callback=None, keep_total=False):
+        if callback or keep_total or not job.is_ours:
+            return run(job, number, callback, keep_total)
+        key = id(job.func), job.bounds.tobytes(), job.algorithm, job.max_nffes, job.seed, number
+        if key not in made:
+            made[key] = run(job, number)
+        return made[key]
+    return remembered
+Job.run = remembering(Job.run)
+"""
+
+
 @pytest.fixture(scope="module")
 def kernel():
     """One kernel for some sixty notebooks, since each new one would import for seconds."""
     manager = KernelManager()
-    manager.start_kernel()
+    manager.start_kernel(env=os.environ | {"CPU_LIMIT": "1"})
+    run_in(manager, nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(REMEMBER_RUNS)]))
     yield manager
     manager.shutdown_kernel(now=True)
 
@@ -223,11 +249,7 @@ def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releas
     notebook.cells += [nbformat.v4.new_code_cell(f"{code}\ncheck({name})") for code, name in solved]
     afresh = f"import os\nos.chdir({os.getcwd()!r})\n%reset -f\n%reset -f in"
     notebook.cells.insert(0, nbformat.v4.new_code_cell(afresh))
-    client = NotebookClient(notebook, km=kernel, timeout=None, store_widget_state=False)
-    try:
-        cells = client.execute().cells
-    finally:
-        client.kc.stop_channels()
+    cells = run_in(kernel, notebook).cells
     for (_, name), cell in zip(solved, cells[len(cells) - len(solved) :], strict=True):
         # Version 0.1's best_reachable counted the worst habitat, which never gives.
         was_wrong = (version, name) == ("0.1.0", "best_reachable")
