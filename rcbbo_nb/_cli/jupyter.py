@@ -6,12 +6,12 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from .._paths import NOTEBOOKS
+from .._paths import DATA, NOTEBOOKS
 from .._running.files import write_files, write_whole
 
 EDITION = "rcbbo_edition"  # in a notebook's metadata: a digest of its cells as they were shipped
@@ -34,6 +34,8 @@ def _edition(content: bytes) -> Any:
 
 def copy_course(folder: Path) -> list[str]:
     """Copy the notebooks that `folder` lacks, and return notes on those that it has."""
+    if folder == NOTEBOOKS:
+        return []
     notes = []
     outdated = []
     for source in sorted(NOTEBOOKS.glob("*.ipynb")):
@@ -60,7 +62,18 @@ def copy_course(folder: Path) -> list[str]:
             "To get one beside your work, rename yours and run this again. To get them all, "
             "name a new folder: rcbbo-nb lab NEW_FOLDER",
         ]
+    _copy_manual(folder)
     return notes
+
+
+def _copy_manual(folder: Path) -> None:
+    """JupyterLab cannot leave its folder, so it follows a lesson's link to ../docs to docs."""
+    for page in [*NOTEBOOKS.parent.glob("docs/*.md"), DATA / "README.md"]:
+        target = folder / page.parent.name / page.name
+        if not target.exists():
+            with suppress(OSError):  # the lessons work without it
+                target.parent.mkdir(exist_ok=True)
+                write_whole(target, page.read_bytes().replace(b"](../notebooks/", b"](../"))
 
 
 @contextmanager
@@ -99,13 +112,16 @@ def join_values(arguments: list[str], our_flags: list[str]) -> list[str]:
 def start_lab(folder: Path, options: list[str]) -> None:
     from jupyterlab.labapp import LabApp
 
+    # In a clone, the lessons link to the manual in the folder above them.
+    root = folder.parent if folder == NOTEBOOKS else folder
+    first = (folder / _FIRST_NOTEBOOK).relative_to(root).as_posix()
     # Any of these in the user's configuration would serve another folder, or refuse this one.
     ours = {
-        "--ServerApp.root_dir": folder,
+        "--ServerApp.root_dir": root,
         "--ServerApp.preferred_dir": folder,
-        "--FileContentsManager.root_dir": folder,
+        "--FileContentsManager.root_dir": root,
         "--FileContentsManager.preferred_dir": folder,
-        "--LabApp.default_url": f"/lab/tree/{_FIRST_NOTEBOOK}",
+        "--LabApp.default_url": f"/lab/tree/{first}",
     }
     given = {option.partition("=")[0] for option in options}
     if given & {"--notebook-dir", *(name for name in ours if name.endswith("root_dir"))}:

@@ -89,7 +89,8 @@ def check(scratch: Path) -> None:
 
     run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
     run(tools / "rcbbo-nb", "lab", "from git", "--copy-only")
-    assert sorted(os.listdir("from git")) == NOTEBOOKS
+    assert sorted(os.listdir("from git")) == [*NOTEBOOKS, "data", "docs"]
+    assert Path("from git/docs/reference.md").is_file()
     shipped = "from rcbbo_nb.experiments.study import run_study; print(run_study('table3'))"
     assert "5,750 runs" in run(tools / "python", "-c", shipped)
 

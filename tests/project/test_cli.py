@@ -21,7 +21,7 @@ from rcbbo_nb.experiments.study import run_study
 
 def test_lab_copies_the_course_and_never_overwrites(capsys):
     assert main(["lab", "my cours é", "--copy-only"]) == 0
-    mine, lost, *_ = copies = sorted(Path("my cours é").iterdir())
+    mine, lost, *_ = copies = sorted(Path("my cours é").glob("*.ipynb"))
     assert [path.read_bytes() for path in copies] == [path.read_bytes() for path in NOTEBOOKS]
     mine.write_text("my work")
     lost.unlink()
@@ -29,6 +29,27 @@ def test_lab_copies_the_course_and_never_overwrites(capsys):
     assert mine.read_text() == "my work"
     assert lost.read_bytes() == numbered(1).read_bytes()
     assert f"Kept your {mine.name}" in capsys.readouterr().out
+
+
+def test_lab_copies_the_pages_that_the_lessons_link_to():
+    assert main(["lab", "course", "--copy-only"]) == 0
+    glossary = Path("course/docs/reference.md")
+    for file in [*NOTEBOOKS, glossary]:
+        for link in re.findall(r"\]\(\.\./([^)#]+\.(?:md|ipynb))", file.read_text("utf-8")):
+            assert Path("course", link).is_file()
+    glossary.write_text("my notes")
+    assert main(["lab", "course", "--copy-only"]) == 0
+    assert glossary.read_text() == "my notes"
+
+
+def test_lab_in_a_clone_serves_the_manual_and_copies_nothing(monkeypatch):
+    options = []
+    monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", options.extend)
+    folder = numbered(0).parent.resolve()
+    assert main(["lab", str(folder)]) == 0
+    assert f"--ServerApp.root_dir={folder.parent}" in options
+    assert "--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb" in options
+    assert not (folder / "docs").exists()
 
 
 @pytest.mark.parametrize(
