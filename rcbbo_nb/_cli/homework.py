@@ -17,7 +17,8 @@ c.ExecutePreprocessor.timeout = 600  # seconds for a cell; check stops an endles
 # The assertion is hidden from the students, so that Run All goes past an unsolved exercise.
 _TEST = """# This cell marks the answer above. Leave it as it is.
 ### BEGIN HIDDEN TESTS
-feedback = check({name})
+from rcbbo_nb.teaching.checkers import homework_feedback
+feedback = homework_feedback("{name}", globals())
 assert feedback, feedback
 ### END HIDDEN TESTS"""
 _NOTE = """

@@ -11,7 +11,7 @@ from .exercises._finding import LOADED_FILE
 from .exercises._grading import Feedback
 from .exercises._verdict import RANDOM_EXERCISES, calls_our_solution, verdict
 
-__all__ = ["CASES", "check"]
+__all__ = ["CASES", "check", "homework_feedback"]
 
 _NOT_YOURS = "It calls the package's own solution, so it earns no point as homework."
 _earned: dict[str, Feedback] = {}  # while nbgrader marks a notebook, the first Correct counts
@@ -58,3 +58,10 @@ def check(answer: Callable[..., Any]) -> Feedback:
             return Feedback("Not yet", "This is the function that find_parts returned.")
         _earned[name] = feedback
     return feedback
+
+
+def homework_feedback(name: str, variables: dict[str, Any]) -> Feedback:
+    """For nbgrader's test cells. A Correct counts even if the name was then given another value."""
+    if name not in _earned and name not in variables:
+        return Feedback("Not attempted", f"The notebook defines no {name}.")
+    return _earned.get(name) or check(variables[name])

@@ -8,7 +8,7 @@ import pytest
 from small_changes import LOOPS, as_function, small_changes, solutions
 
 from rcbbo_nb import plain
-from rcbbo_nb.teaching import check
+from rcbbo_nb.teaching import check, checkers
 from rcbbo_nb.teaching.exercises._verdict import RANDOM_EXERCISES
 
 SOURCES = solutions()
@@ -52,6 +52,14 @@ MISTAKES = [  # the last entry is a part of the cause, or "" if none may be name
     ("migrate", "rng.choice(", "np.random.default_rng(1).choice(", ""),
     ("mutate with loops", "population.copy()", "np.zeros(population.shape)", "starts from zeros"),
     ("mutate with loops", "rng.random() < m[i]", "m[i]", "whenever m[i] is not 0"),
+    ("mutate with loops", "+= step", "= step", "replaces the old value"),
+    ("mutate with loops", "step(rng, 1)[0]", "rng.normal()", ""),
+    ("mutate with loops", "+= step", "-= step", ""),
+    ("mutate with loops", "+= step", "*= step", ""),
+    ("mutate with loops", "step(rng, 1)[0]", "abs(step(rng, 1)[0])", ""),
+    ("mutate with loops", "step(rng, 1)[0]", "int(step(rng, 1)[0])", ""),
+    ("mutate with loops", "population.copy()", "population.astype(int)", ""),
+    ("migrate with loops", "population.copy()", "population.astype(int)", ""),
     ("mutate", "mutates.sum()", "1", "the same step"),
     ("mutate", "m[:, None]", "m.max()", ""),
     ("mutate", "rng.random(population.shape)", "rng.random(population.shape[1])", ""),
@@ -68,6 +76,12 @@ MISTAKES = [  # the last entry is a part of the cause, or "" if none may be name
     ("rcbbo", "parent_costs, 2)", "parent_costs, 1)", "one elite"),
     ("rcbbo", "= reflect(", "= (lambda x, *_: x)(", "does not reflect"),
     ("rcbbo", "= reflect(", "= np.clip(", ""),
+    ("rcbbo", "children, costs, parents, parent_costs", "parents, parent_costs, children, costs",
+     ""),
+    ("rcbbo", "rng), low, high)", "rng), 0, high)", ""),
+    ("rcbbo", "rng), low, high)", "rng), low[0], high[0])", ""),
+    ("rcbbo", "m, gaussian,", "m, lambda rng, n: rng.standard_cauchy(n),", ""),
+    ("rcbbo", "m, gaussian,", "m, lambda rng, n: rng.normal(0, 0.01, n),", ""),
     ("rcbbo", "return best, lowest", "return parents[0], parent_costs[0]", ""),
     ("rcbbo", FOR, COUNTED.replace("used = pop_size", "used = 2 * pop_size"), ""),
     ("exponential", "rng.exponential(size=size)", "abs(rng.normal(size=size))", ""),
@@ -93,6 +107,12 @@ def test_a_loop_that_overspends_is_shown_its_budget_and_its_population():
         "rcbbo(sphere, [(0, 10)] * 1, max_nffes=15, rng, pop_size=4, m_max=0) evaluated 16 points, "
         "but should evaluate 12: 3 populations of 4."
     )
+
+
+def test_a_long_point_is_shown_where_it_differs():
+    slip = "best = best.copy()\n    best[9:10] = 0\n    return best, lowest"
+    message = edited("rcbbo", "return best, lowest", slip).message
+    assert "Variable 9 is 0, but should be" in message
 
 
 def test_the_expected_chance_can_be_checked_by_hand():
@@ -187,3 +207,12 @@ def test_calling_our_solution_is_correct_in_a_lesson_and_earns_no_point(monkeypa
     assert re.fullmatch(r"Correct.*earns no point as homework.", repr(check(reflect)))
     monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
     assert check(reflect).status == "Not yet"
+
+
+def test_a_point_that_was_earned_stays_when_the_name_is_used_again(monkeypatch):
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    monkeypatch.setattr(checkers, "_earned", {})
+    assert checkers.homework_feedback("rates", {}).status == "Not attempted"
+    names = {"np": np, "check": check}
+    exec(f"{SOURCES['rates']}\ncheck(rates)\nrates = rates(5)", names)
+    assert checkers.homework_feedback("rates", names)

@@ -295,6 +295,10 @@ VARIED_NOTEBOOKS = {
         "ends = [len('''a\\n'''), 1]\nends.sort()",
         f"def share(n): return np.arange(ends[0], n + ends[1] - 1) / n\n{ANSWER}{CHECK}",
     ],
+    "a constant under a main guard": [
+        "if __name__ == '__main__':\n    K = 1",
+        f"def share(n): return np.arange(K, n + 1) / n\n{ANSWER}{CHECK}",
+    ],
     "a helper with the name of a later part": [
         SHARE.replace("share", "mutate"),
         ANSWER.replace("share", "mutate") + CHECK,
@@ -304,7 +308,7 @@ VARIED_NOTEBOOKS = {
 
 
 def run_all(cells):
-    names = {"feedback": []}
+    names = {"feedback": [], "__name__": "__main__"}
     Path("gone.txt").write_text("1 2")
     for cell in ["import numpy as np\nfrom rcbbo_nb.teaching import check", *cells]:
         exec(cell, names)

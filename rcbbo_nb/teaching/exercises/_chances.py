@@ -93,9 +93,10 @@ def try_random_cases(answer: Answer, exercise: RandomExercise) -> str:
 def _evidence(case: RandomCase, results: np.ndarray, solution: Answer, place: int) -> str:
     name, happened = list(case.events(results).items())[place]
     expected = case.events(_known_results(solution, case))[name]
+    digits = int(abs(happened.mean() - expected.mean()) < 0.02)  # or they might look equal
     text = (
         f"{case.label} was called {case.calls:,} times. The chance that {name} was "
-        f"{happened.mean():.0%}, but should be about {expected.mean():.0%}."
+        f"{happened.mean():.{digits}%}, but should be about {expected.mean():.{digits}%}."
     )
     if (results == results[0]).all():
         return f"{text} Every call gave {short(results[0])}."

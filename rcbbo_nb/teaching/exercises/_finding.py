@@ -116,7 +116,8 @@ def _those_that_run(wanted: tuple[Statement, ...], source: str) -> list[Statemen
     """A line that fails here, such as one that reads a file that is gone, is left out."""
     working = []
     with redirect_stdout(io.StringIO()):
-        names = load(source) | {"get_ipython": None}  # no %magic or !command is run again
+        # No %magic or !command is run again.
+        names = load(source) | {"__name__": "__main__", "get_ipython": None}
         for statement in wanted:
             with suppress(WrongError):
                 attempt(None, "", partial(exec, statement.text, names))

@@ -54,7 +54,8 @@ def _in_a_module(name: str, code: str) -> str:
     quoted = code.replace("\\", "\\\\").replace("'''", r"\'\'\'")
     return (
         "# Your cells, from the top. Their names stay apart from those of the other parts.\n"
-        f"_cells = dict(globals())\nexec('''\n{quoted}\n''', _cells)\n{name} = _cells[{name!r}]"
+        "_cells = dict(globals(), __name__='__main__')\n"
+        f"exec('''\n{quoted}\n''', _cells)\n{name} = _cells[{name!r}]"
     )
 
 

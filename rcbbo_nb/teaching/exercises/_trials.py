@@ -1,6 +1,6 @@
 """The exercises whose results are random. This file gives their solutions away."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -51,8 +51,11 @@ def _with_pairs(events: Events) -> Events:
     return events | {f"{a} and {b}": events[a] & events[b] for a, b in combinations(events, 2)}
 
 
-def _choices(possible: np.ndarray) -> Callable[[np.ndarray], Events]:
-    """The events of a result whose entry [i, j] should be one of `possible[i, j]`."""
+def _choices(possible: np.ndarray, wrong: Sequence[float] = ()) -> Callable[[np.ndarray], Events]:
+    """The events of a result whose entry [i, j] should be one of `possible[i, j]`.
+
+    `wrong` lists the other values that known mistakes give, so that no other fault looks like them.
+    """
 
     def events(results: np.ndarray) -> Events:
         strange: Events = {}
@@ -62,19 +65,20 @@ def _choices(possible: np.ndarray) -> Callable[[np.ndarray], Events]:
             values = results[:, i, j]
             allowed = possible[i, j]
             strange[f"{entry} is none of {short(allowed)}"] = ~np.isin(values, allowed)
+            strange |= {f"{entry} is {value:g}": values == value for value in wrong}
             usual |= {f"{entry} is {value:g}": values == value for value in allowed}
         return strange | _with_pairs(usual)
 
     return events
 
 
-def _labelled(habitats: int, variables: int) -> np.ndarray:
-    """Each value shows where it began: 10 and 11 in the first row, 20 and 21 in the second."""
-    return 10.0 * np.arange(1, habitats + 1)[:, None] + np.arange(variables)
+def _labelled(first_row: list[float], habitats: int) -> np.ndarray:
+    """Each value shows where it began: below 10 and 11 come 20 and 21."""
+    return first_row + 10.0 * np.arange(habitats)[:, None]
 
 
-def _migration_case(name: str, lam: list[float], mu: list[float], variables: int) -> RandomCase:
-    x = _labelled(len(lam), variables)
+def _migration_case(name: str, lam: list[float], mu: list[float], row: list[float]) -> RandomCase:
+    x = _labelled(row, len(lam))
     columns = np.broadcast_to(x.T, (*x.shape, len(x)))
     arguments = {"population": x, "lam": array(lam), "mu": array(mu)}
     return _case(name, arguments, x.shape, _choices(columns))
@@ -116,8 +120,8 @@ _MIGRATION_MISTAKES: dict[str, Answer] = {
 
 def _migration(name: str) -> RandomExercise:
     cases = [
-        _migration_case(name, [0.9, 0.3, 0.6], [0.6, 0.3, 0.1], variables=2),
-        _migration_case(name, [1.0, 0.0, 0.8, 0.5], [0.3, 0.9, 0.0, 0.8], variables=3),
+        _migration_case(name, [0.9, 0.3, 0.6], [0.6, 0.3, 0.1], row=[10, 11]),
+        _migration_case(name, [1.0, 0.0, 0.8, 0.5], [0.3, 0.9, 0.0, 0.8], row=[10, 11.5, -2]),
     ]
     return RandomExercise(plain.migrate, cases, _MIGRATION_MISTAKES)
 
@@ -140,14 +144,15 @@ def require_few_calls(fast_migrate: Answer) -> None:
         )
 
 
-def steps_of_2_or_5(rng: Rng, size: Any) -> np.ndarray:
-    return np.asarray(2.0 + 3 * rng.integers(2, size=size))
+def _mutation_case(m: list[float], row: list[float], steps: list[float]) -> RandomCase:
+    def step(rng: Rng, size: Any) -> np.ndarray:
+        return np.asarray(array(steps, dtype=float)[rng.integers(2, size=size)])
 
-
-def _mutation_case(m: list[float], variables: int) -> RandomCase:
-    x = _labelled(len(m), variables)
-    arguments = {"population": x, "m": array(m), "step": steps_of_2_or_5}
-    return _case("mutate", arguments, x.shape, _choices(x[:, :, None] + [0, 2, 5]))
+    step.__name__ = "<steps of {:g} or {:g}>".format(*steps)
+    x = _labelled(row, len(m))
+    moves = [0, *steps]
+    arguments = {"population": x, "m": array(m), "step": step}
+    return _case("mutate", arguments, x.shape, _choices(x[:, :, None] + moves, wrong=moves))
 
 
 def _moves(x: np.ndarray, *rest: Any) -> np.ndarray:
@@ -157,7 +162,10 @@ def _moves(x: np.ndarray, *rest: Any) -> np.ndarray:
 # fmt: off
 _MUTATION = RandomExercise(
     plain.mutate,
-    [_mutation_case([0.3, 0.8], variables=3), _mutation_case([0.5, 0.0, 1.0, 0.9], variables=2)],
+    [
+        _mutation_case([0.3, 0.8], row=[10, 11, 12], steps=[2, 5]),
+        _mutation_case([0.5, 0.0, 1.0, 0.9], row=[10, 11.5], steps=[-3, 0.25]),
+    ],
     {
         "replaces the old value with the step, and does not add the step to it":
             lambda x, *rest: np.where(moves := _moves(x, *rest), moves, x),

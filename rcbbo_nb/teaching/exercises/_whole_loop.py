@@ -1,5 +1,6 @@
 """Trials of whole runs: of the student's loop, and of each of their parts inside ours."""
 
+from contextlib import suppress
 from functools import partial
 from types import FunctionType
 from typing import Any
@@ -12,76 +13,91 @@ from ._chances import Events, RandomCase, RandomExercise, try_random_cases
 from ._grading import short
 
 PARTS = ("rates", "migrate", "mutate", "reflect", "elitism", "clear_duplicates")  # of lessons 1-6
-_NP = 4
-_RANKS = ("best", "second best", "third best", "worst")
+_RANKS = ("best", "second best", "third best", "fourth best", "fifth best")
 
 
 def _sphere(x: np.ndarray) -> Any:
     return (x**2).sum(axis=-1)
 
 
-def _case(variables: int, budget: int, m_max: float, worsening: bool = False) -> RandomCase:
+def _case(
+    box: list[tuple[int, int]],
+    copies: int,
+    size: int,
+    budget: int,
+    m_max: float,
+    worsening: bool = False,
+) -> RandomCase:
     """One call's result is all the points that it evaluated: [generation, habitat, variable].
 
     With `worsening`, each generation costs more than the last, so the first elites stay elites.
     """
     func_name = "a_func_that_gets_worse_in_each_generation" if worsening else "sphere"
     label = (
-        f"rcbbo({func_name}, [(0, 10)] * {variables}, max_nffes={budget}, rng, "
-        f"pop_size={_NP}, m_max={m_max})"
+        f"rcbbo({func_name}, {box} * {copies}, max_nffes={budget}, rng, "
+        f"pop_size={size}, m_max={m_max})"
     )
-    generations = budget // _NP
-    should_spend = f"but should evaluate {generations * _NP}: {generations} populations of {_NP}."
+    bounds = np.array(box * copies, dtype=float)
+    generations = budget // size
+    should_spend = f"but should evaluate {generations * size}: {generations} populations of {size}."
 
     def one_run(answer: Answer, rng: np.random.Generator) -> np.ndarray:
         points: list[np.ndarray] = []
         costs: list[float] = []
 
         def func(x: np.ndarray) -> Any:
-            for point in np.reshape(x, (-1, variables)):
-                costs.append(_sphere(point) + worsening * 1e4 * (len(points) // _NP))
+            for point in np.reshape(x, (-1, len(bounds))):
+                costs.append(_sphere(point) + worsening * 1e4 * (len(points) // size))
                 points.append(point.copy())
             if len(points) > 10 * budget:  # at once, or an endless loop would go on
                 raise WrongError(f"{label} evaluated over {10 * budget} points, {should_spend}")
             return costs[-1] if np.ndim(x) == 1 else np.array(costs[-len(x) :])
 
-        bounds = np.array([(0.0, 10.0)] * variables)
-        returned = call(answer, label, func, bounds, budget, rng, pop_size=_NP, m_max=m_max)
-        if not generations * _NP <= len(points) <= budget:
+        returned = call(answer, label, func, bounds.copy(), budget, rng, pop_size=size, m_max=m_max)
+        if not generations * size <= len(points) <= budget:
             raise WrongError(f"{label} evaluated {len(points)} points, {should_spend}")
-        best = points[costs.index(min(costs))], min(costs)
-        if not _is_same_pair(returned, best):
-            raise WrongError(
-                f"{label} gave {short(returned)}, but should give the best point that it "
-                f"evaluated, and its cost: {short(best)}."
-            )
-        return np.reshape(points[: generations * _NP], (generations, _NP, variables))
+        _require_the_best(label, returned, (points[costs.index(min(costs))], min(costs)))
+        return np.reshape(points[: generations * size], (generations, size, len(bounds)))
 
-    return RandomCase(label, one_run, _origins, calls=150, shows_a_result=False)
+    events = partial(_origins, bounds=bounds)
+    return RandomCase(label, one_run, events, calls=150, shows_a_result=False)
 
 
-def _is_same_pair(returned: Any, best: tuple[np.ndarray, float]) -> bool:
-    try:
-        pairs: Any = list(zip(returned, best, strict=True))
-        return all(np.shape(a) == np.shape(b) and np.allclose(a, b) for a, b in pairs)
-    except (TypeError, ValueError):
-        return False
+def _require_the_best(label: str, returned: Any, best: tuple[np.ndarray, float]) -> None:
+    detail = ""
+    with suppress(TypeError, ValueError):
+        x, cost = returned
+        if np.shape(x) == best[0].shape and np.shape(cost) == ():
+            differs = ~np.isclose(x, best[0])
+            if differs.any():  # a long point is shown shortened, which may hide the place
+                j = int(differs.argmax())
+                detail = f" Variable {j} is {x[j]:.6g}, but should be {best[0][j]:.6g}."
+            elif np.isclose(cost, best[1]):
+                return
+    raise WrongError(
+        f"{label} gave {short(returned)}, but should give the best point that it "
+        f"evaluated, and its cost: {short(best)}.{detail}"
+    )
 
 
-def _origins(runs: np.ndarray) -> Events:
+def _origins(runs: np.ndarray, bounds: np.ndarray) -> Events:
     """Where the values of later generations come from."""
+    low, high = bounds.T
     order = _sphere(runs[:, 0]).argsort(axis=1)
     first = np.take_along_axis(runs[:, 0], order[:, :, None], axis=1)
     events = {
-        "a value is outside the bounds": ~((runs >= 0) & (runs <= 10)),
-        "a value is exactly on a bound": (runs == 0) | (runs == 10),
+        "a value is outside the bounds": ~((runs >= low) & (runs <= high)),
+        "a value is exactly on a bound": (runs == low) | (runs == high),
     }
     for generation in range(1, runs.shape[1]):
         gaps = np.abs(runs[:, generation, :, None] - first[:, None])  # to each first point
+        nearest = gaps.min(axis=2)
         value = f"a value of generation {generation}"
-        events[f"{value} is not from the first population"] = gaps.min(axis=2) > 0
-        for place, rank in enumerate(_RANKS):
+        events[f"{value} is not from the first population"] = nearest > 0
+        for place, rank in enumerate(_RANKS[: first.shape[1]]):
             events[f"{value} is from the first population's {rank}"] = gaps[:, :, place] == 0
+        for far in (0.3, 3):  # these show the size of the steps
+            events[f"{value} is over {far} from all the first population's values"] = nearest > far
     return events
 
 
@@ -98,13 +114,18 @@ def _without(part: str) -> Answer:
 
 
 def _elitism_that_undoes_sorting(*generations: Any) -> Any:
-    return plain.elitism(*generations)[0], np.arange(_NP)  # these costs are in order already
+    population, _ = plain.elitism(*generations)
+    return population, np.arange(len(population))  # these costs are in order already
 
 
 # One budget ends exactly with a generation, one just after, and one just before.
 LOOP = RandomExercise(
     plain.rcbbo,
-    [_case(1, 15, m_max=0), _case(20, 8, m_max=0.5), _case(50, 25, m_max=0, worsening=True)],
+    [
+        _case([(0, 10)], 1, size=4, budget=15, m_max=0),
+        _case([(1, 3), (0, 100)], 10, size=4, budget=8, m_max=0.5),
+        _case([(0, 10)], 50, size=5, budget=31, m_max=0, worsening=True),
+    ],
     {
         "has no migration": _without("migrate"),
         "has no mutation": _without("mutate"),
