@@ -44,12 +44,46 @@ def collect(assignment: str, folder: Path, pattern: str | None = None) -> tuple[
     download = Download(folder, naming)
     if not download.files:
         return [f"{folder} holds no files."], False
+    by_student, unused = _read(download, handouts)
+    lines = [str(download)]
+    for by_lesson in by_student.values():
+        every = list({each.file: each for some in by_lesson.values() for each in some}.values())
+        student = every[0].sender.student
+        has_namesakes = download.platform and len({each.sender.identity for each in every}) > 1
+        for name, hand_ins in by_lesson.items():
+            path = Path("submitted", student, assignment, name)
+            if has_namesakes and not naming:
+                hand_ins = every
+            elif len({each.sender.identity for each in hand_ins}) == 1:
+                newest = max(hand_ins, key=lambda each: each.sender.order)
+                older = [each.file for each in hand_ins if each.sender.order < newest.sender.order]
+                why = f"is an earlier attempt than {newest.file}, by its name. Move it away."
+                unused += [f"{file} {why}" for file in older]
+                hand_ins = [each for each in hand_ins if each.file not in older]
+            try:
+                if hand_ins[1:]:
+                    unused.append(_refuse(hand_ins, path, folder))
+                else:
+                    lines.append(_write(hand_ins[0], path, download.platform))
+            except OSError as error:
+                unused.append(f"{hand_ins[0].file}. {error}")
+        absent = [name for name in handouts if name not in by_lesson]
+        lines += [f"{student}: {name} was not among these files" for name in absent]
+    return lines + [f"NOT USED: {line}" for line in dict.fromkeys(unused)], not unused
+
+
+def _read(
+    download: Download, handouts: dict[str, Any]
+) -> tuple[dict[str, dict[str, list[_HandIn]]], list[str]]:
+    """The hand-ins by student and handout, and a line for each file that is none."""
     old_ids = _canvas_ids_of_0_4()
-    usable, unused = defaultdict(list), []
+    main: dict[str, dict[str, list[_HandIn]]] = defaultdict(dict)
+    also: dict[str, dict[str, list[_HandIn]]] = defaultdict(dict)
+    unused = []
     for file in download.files:
         try:
             cells = read_cells(file.read_bytes())
-            names = _handouts_answered(cells, handouts)
+            shares = _shares_answered(cells, handouts)
         except (OSError, ValueError) as error:
             unused.append(f"{file} {getattr(error, 'strerror', error)}.")
             continue
@@ -59,29 +93,13 @@ def collect(assignment: str, folder: Path, pattern: str | None = None) -> tuple[
             unused.append(f"{file} {error}. You can also rename it, or {_OPTION}.")
             continue
         who = who._replace(student=old_ids.get(who.student, who.student))
-        for name in names:
+        for name, share in shares.items():
             hand_in = _HandIn(file, who, *repaired(handouts[name], cells))
+            found = main if share == max(shares.values()) else also
             # On Windows and macOS, Ann and ann would share a folder.
-            usable[who.student.casefold(), name].append(hand_in)
-    lines = [str(download)]
-    for (_, name), hand_ins in usable.items():
-        path = Path("submitted", hand_ins[0].sender.student, assignment, name)
-        if len({each.sender.identity for each in hand_ins}) == 1:
-            newest = max(each.sender.order for each in hand_ins)
-            older = [each.file for each in hand_ins if each.sender.order < newest]
-            unused += [f"{file} is an earlier attempt. Remove it." for file in older]
-            hand_ins = [each for each in hand_ins if each.file not in older]
-        try:
-            if hand_ins[1:]:
-                unused.append(_refuse(hand_ins, path, folder))
-            else:
-                lines.append(_write(hand_ins[0], path, download.platform))
-        except OSError as error:
-            unused.append(f"{hand_ins[0].file}. {error}")
-    for student in dict.fromkeys(hand_ins[0].sender.student for hand_ins in usable.values()):
-        absent = [name for name in handouts if (student.casefold(), name) not in usable]
-        lines += [f"{student}: {name} was not among these files" for name in absent]
-    return lines + [f"NOT USED: {line}" for line in unused], not unused
+            found[who.student.casefold()].setdefault(name, []).append(hand_in)
+    # A file may hold some answers of another lesson too. They count if that lesson has no file.
+    return {student: also[student] | main[student] for student in main}, unused
 
 
 def _compiled(pattern: str | None) -> re.Pattern[str] | None:
@@ -113,11 +131,11 @@ def _handouts(assignment: str) -> dict[str, Any]:
     raise ValueError(f"There is no handout yet. Run:  nbgrader generate_assignment {assignment}")
 
 
-def _handouts_answered(cells: list[Any], handouts: dict[str, Any]) -> list[str]:
+def _shares_answered(cells: list[Any], handouts: dict[str, Any]) -> dict[str, float]:
     shares = {name: share_found(handout, cells) for name, handout in handouts.items()}
     if not any(shares.values()):
         raise ValueError(f"has none of the answer cells of {' or '.join(handouts)}")
-    return [name for name, share in shares.items() if share == max(shares.values())]
+    return {name: share for name, share in shares.items() if share}
 
 
 def _metadata(path: Path) -> dict[str, Any]:
@@ -165,7 +183,7 @@ def _write(hand_in: _HandIn, path: Path, platform: str) -> str:
         is_same_file = origin == file.name and not has_changed  # though it may have been moved
         if not is_same_file and not _came_from(path, hand_in):
             raise FileExistsError(
-                f"{path} is from an earlier {origin}, and is kept. If this is a newer version, "
+                f"{path} was collected from {origin}, and is kept. If this is a newer version, "
                 f"delete that. If this is another student, rename the file, or {_OPTION}."
             )
         if earlier and 0 < who.order < earlier.order:
@@ -177,6 +195,8 @@ def _write(hand_in: _HandIn, path: Path, platform: str) -> str:
     notebook.metadata.update({_ORIGIN: file.name, _IDENTITY: who.identity})
     make_folder(path.parent, "give the student another name")
     write_whole(path, nbformat.writes(notebook))
-    if who.time:
-        write_whole(path.with_name("timestamp.txt"), who.time)
-    return f"{who.student}: {'; '.join([str(file), *notes])}"
+    if who.time:  # of several lessons, the last one to arrive decides
+        origins = [_metadata(each).get(_ORIGIN, "") for each in path.parent.glob("*.ipynb")]
+        senders = filter(None, [who, *(from_platform(platform, Path(each)) for each in origins)])
+        write_whole(path.with_name("timestamp.txt"), max(sender.time for sender in senders))
+    return f"{path.parts[1]}: {'; '.join([str(file), *notes])}"

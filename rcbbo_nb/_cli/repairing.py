@@ -49,6 +49,8 @@ def _counterpart(ours: Any, cells: list[Any]) -> Any:
         found += [cell for cell in free if _has_code(cell, definition)]
     else:  # some editors drop the metadata, and keep the id
         found += [cell for cell in free if cell.id == ours.get("id")]
+    if _about(ours).get("solution"):  # a student may write in a copy, and leave the first blank
+        found.sort(key=lambda cell: cell.source == ours.source)
     return found[0] if found else None
 
 

@@ -9,10 +9,10 @@ _NAMES = {
         r"(?P<title>.+)_(?P<name>[^_]+)_attempt_(?P<order>\d{4}(-\d\d){5})(_|\.txt$)"
     ),
     "Moodle": re.compile(r"(?P<name>.+)_(?P<number>\d+)_assignsubmission_"),
-    # Its names are in lower case. Its file numbers are long, and we never take a year for one.
+    # Its names are in lower case. Its file numbers are long, and we never take a date for one.
     "Canvas": re.compile(
         r"(LATE_)?(?P<name>[^\sA-Z]+?)_(LATE_)?(?P<number>(?<=anon_)[^_]+|[1-9]\d*)"
-        r"_(?!20\d\d_)(?P<order>[1-9]\d{2,})_"
+        r"_(?!20\d\d([01]\d[0-3]\d)?_)(?P<order>[1-9]\d{2,})_"
     ),
 }
 # These would shift the columns of nbgrader's grades.csv, or upset its search for files.

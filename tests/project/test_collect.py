@@ -4,9 +4,11 @@ import json
 import shutil
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from rcbbo_nb._cli import main
+from rcbbo_nb._cli.repairing import repaired
 
 ATTEMPT = "_attempt_2026-10-05-14-22-31"
 
@@ -76,7 +78,7 @@ def test_blackboards_receipts_are_passed_over(capsys):
 
 
 @pytest.mark.parametrize("students", [["ann"], ["ann", "bo"]])
-@pytest.mark.parametrize("name", ["hw_1_2026_final.ipynb", "hw_1_300_final.ipynb"])
+@pytest.mark.parametrize("name", ["hw_1_2026_x.ipynb", "hw_1_20261005_x.ipynb", "hw_1_300_x.ipynb"])
 def test_a_name_in_a_students_folder_that_only_looks_like_canvas(name, students, capsys):
     others = ["cy/x.ipynb"] * ("300" in name)
     assert collect(*(f"{student}/{name}" for student in students), *others) == 0
@@ -178,7 +180,7 @@ def test_a_later_file_with_the_same_name_never_replaces_the_first(second, capsys
     collect("ann_jones.ipynb")
     assert collect(second, folder="late") == 1
     assert "inbox/ann_jones" in submitted()["ann"]
-    assert "earlier ann_jones.ipynb, and is kept" in capsys.readouterr().out
+    assert "collected from ann_jones.ipynb, and is kept" in capsys.readouterr().out
 
 
 def test_a_platforms_newer_version_replaces_the_older_and_says_so(capsys):
@@ -196,3 +198,51 @@ def test_when_a_second_version_is_refused_the_first_is_not_marked():
     assert collect() == 0
     assert "ann_2" in submitted()["ann"]
     assert "bo" in submitted()
+
+
+def collect_a_week(files, folder="inbox"):
+    """Lessons 0 and 1 as one homework. `files` names the functions that each file has."""
+    for lesson in ("lesson00", "lesson01"):
+        shutil.copytree(f"source/{lesson}", "release/week", dirs_exist_ok=True)
+    for name, functions in files.items():
+        cells = [{"cell_type": "code", "source": f"def {f}(): ..."} for f in functions.split()]
+        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder, name).write_text(json.dumps({"cells": cells}))
+    status = main(["collect", "week", folder])
+    return status, sorted(f"{p.parts[1]} {p.name[:2]}" for p in Path().glob("submitted/*/*/*nb"))
+
+
+def test_namesakes_who_hand_in_different_lessons_are_not_merged():
+    name = "Ann Lee_{}_assignsubmission_file/x.ipynb".format
+    assert collect_a_week({name(5501): "error_of", name(5502): "rates"}) == (1, [])
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"ann_0.ipynb": "error_of", "ann_1.ipynb": "rates"},
+        {"ann_0.ipynb": "error_of", "aNN_1.ipynb": "rates"},
+        {"ann.ipynb": "error_of generations_paid_for rates"},
+        {"ann_0.ipynb": "error_of generations_paid_for rates", "ann_1.ipynb": "rates"},
+    ],
+)
+def test_one_students_lessons_are_all_collected(files):
+    status, found = collect_a_week(files)
+    assert status == 0
+    assert [each.lower() for each in found] == ["ann 00", "ann 01"]
+    assert len(list(Path("submitted").iterdir())) == 1
+
+
+def test_the_last_lesson_to_arrive_gives_the_time():
+    collect_a_week({f"HW_ann{ATTEMPT}_x.ipynb": "rates"})
+    collect_a_week({"HW_ann_attempt_2026-09-30-23-59-59_x.ipynb": "error_of"}, folder="earlier")
+    assert Path("submitted/ann/week/timestamp.txt").read_text() == "2026-10-05 14:22:31"
+
+
+def test_an_essay_in_a_copy_of_its_cell_is_the_answer():
+    about = {"nbgrader": {"grade_id": "essay", "solution": True}}
+    blank, written = (
+        nbformat.v4.new_markdown_cell(text, metadata=about) for text in ("YOUR ANSWER HERE", "Mine")
+    )
+    notebook, _ = repaired(nbformat.v4.new_notebook(cells=[blank]), [blank, written])
+    assert [cell.source for cell in notebook.cells if "nbgrader" in cell.metadata] == ["Mine"]
