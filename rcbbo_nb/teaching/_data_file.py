@@ -22,7 +22,7 @@ _NUMBER = r"[-+]?(?:\d+[{0}]?\d*|[{0}]\d+)(?:[eE][-+]?\d+)?"  # with a place for
 _MAY_BE_THOUSANDS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _SUMMARY = (
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|avg|median|min|max|minimum|maximum"
-    r"|sd|std|stdev|standard deviation)(?:\W+(?:values?|dev))?\W*"
+    r"|sd|std?\W*dev|std|sem|standard deviation|standard error|variance)\b.*"
 )
 
 
@@ -54,8 +54,8 @@ def read_columns(
     names = [names] if isinstance(names, str) else list(names)
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
-    rows, places, separator = _below_the_header(_text_of(source), names)
-    rows = rows.loc[first_line:last_line]
+    chosen = slice(first_line, last_line)
+    rows, places, separator = _below_the_header(_text_of(source), names, chosen)
     cells = rows[places].set_axis(range(len(names)), axis=1)
     has_gap = cells.map(str.lower).isin(_GAPS).any(axis=1)
     if has_gap.all():
@@ -97,13 +97,15 @@ def _text_of(source: str | os.PathLike[str] | bytes) -> str:
     return re.sub(r"\r\n?", "\n", text).replace("−", "-")
 
 
-def _below_the_header(text: str, names: list[str]) -> tuple["pd.DataFrame", list[int], str]:
+def _below_the_header(
+    text: str, names: list[str], chosen: slice
+) -> tuple["pd.DataFrame", list[int], str]:
     """The rows as text, by line number; the places of the named columns; and the separator."""
     lines = text.split("\n")
     for same in (str, str.casefold):  # t and T may be two columns, so try the exact case first
         wanted = [same(name.strip("# ")) for name in names]
-        for number, line in enumerate(lines[:100], start=1):
-            for separator in ";\t, ":
+        for separator in ";\t, ":  # spaces last, since a title may mention the columns
+            for number, line in enumerate(lines[:100], start=1):
                 # np.savetxt starts the header with "# ".
                 cells = re.findall(
                     rf'(?:^|{separator}) *("[^"]*"|[^{separator}]*)', line.lstrip("# ")
@@ -115,12 +117,14 @@ def _below_the_header(text: str, names: list[str]) -> tuple["pd.DataFrame", list
                     raise ValueError(
                         f"Line {number}, {line!r}, needs one column for each of {names}."
                     )
-                rows = _rows(lines[number:], number + 1, separator, len(titles))
+                rows = _rows(lines[number:], number + 1, separator, len(titles), chosen)
                 return rows, list(map(titles.index, wanted)), separator
     raise ValueError(f"No line names all of {names}. The file starts with {text[:80]!r}.")
 
 
-def _rows(lines: list[str], first_line: int, separator: str, width: int) -> "pd.DataFrame":
+def _rows(
+    lines: list[str], first_line: int, separator: str, width: int, chosen: slice
+) -> "pd.DataFrame":
     import pandas as pd
 
     most = max([width, *(line.count(separator) + 1 for line in lines)])
@@ -142,24 +146,31 @@ def _rows(lines: list[str], first_line: int, separator: str, width: int) -> "pd.
         raise ValueError(
             f"Line {unclosed[0]} has a quotation mark that it does not close. Remove it."
         )
-    rows = rows.map(str.strip)
-    for number in rows.index[rows.iloc[:, width:].ne("").any(axis=1)]:
-        line = lines[number - first_line]
-        raise ValueError(f"Line {number}, {line!r}, has more entries than the header's {width}.")
-    return rows[rows.ne("").any(axis=1)].iloc[:, :width]
+    rows = rows.map(str.strip).loc[chosen]
+    rows = rows[rows.ne("").any(axis=1)]
+    has_more = rows.iloc[:, width:].ne("").any(axis=1)
+    # Between spaces, nothing shows which of the entries is missing.
+    has_fewer = rows[width - 1].eq("") & (separator == " ")
+    for number in rows.index[has_more | has_fewer]:
+        raise ValueError(
+            f"Line {number}, {lines[number - first_line]!r}, has "
+            f"{'more' if has_more[number] else 'fewer'} entries than the header's {width}. "
+            "Correct the file, or choose the lines with first_line and last_line."
+        )
+    return rows.iloc[:, :width]
 
 
 def _refuse_odd_labels(rows: "pd.DataFrame", places: list[int]) -> None:
-    """Stop at a label such as Total, and at last rows whose labels are unlike all the others'."""
+    """Stop at a label such as Total, and at last rows whose labels are unlike most others'."""
     for place in sorted(set(range(rows.shape[1])) - set(places)):
         labels = rows[place]
         is_odd = labels.str.fullmatch(_SUMMARY, case=False)
         if place < min(places):  # a column further right may hold occasional notes
             forms = labels.str.replace(r"[-+]?\d[\d.,]*", "9", regex=True)
             forms = forms.map(lambda form: re.sub(r"[^\W\d]+(\W+[^\W\d]+)*", "a", form))
-            differs = forms != forms.iloc[0]
-            if differs.is_monotonic_increasing and differs.sum() <= len(rows) / 2:
-                is_odd |= differs
+            differs = forms != forms.value_counts(sort=False).idxmax()
+            if differs.sum() <= len(rows) / 2:
+                is_odd |= differs.iloc[::-1].cummin().iloc[::-1]  # only those at the end
         if is_odd.any() and not is_odd.all():
             line = rows.index[is_odd][0]
             raise ValueError(

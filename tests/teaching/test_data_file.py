@@ -35,6 +35,7 @@ def test_a_file_is_read_shown_and_plotted(encoding, capsys):
         TABLE.replace("\n", "\r\n") + ";\r\n\r\n",
         TABLE.replace("\n", ";\n").replace("°C;", "°C"),
         "My cup, in March\n\n" + TABLE,
+        "°C against t\n" + TABLE,
         "sep=;\n# " + TABLE,
         "# " + TABLE.replace(";", " ").replace("10 ", "10 nan"),
         TABLE.replace("t;°C", "T;°c"),
@@ -93,6 +94,11 @@ def test_a_note_in_another_alphabet_is_passed_over(note, encoding):
         (TABLE.replace(";", ","), "Line 2.*more entries"),
         ("day;t;°C\nMon;1;2\nMean:;1;2\nTue;3;4\n", "Line 3.*unlike"),
         ("t;°C;what\n1;2;a\n1;2;b\n1;2;Max\n", "Line 4.*unlike"),
+        ("id;t;°C\n1;0;1\n;1;2\n3;2;3\n4;3;4\nMittelwert;2;3\n", "Line 6.*unlike"),
+        ("id;t;°C\nA;0;1\nB;1;2\nSt. Dev;2;3\n", "Line 4.*unlike"),
+        ("id;t;°C\nA;0;1\nB;1;2\nMean temp;2;3\n", "Line 4.*unlike"),
+        ("t (s) °C p\n0 90 1000\n", "Line 2.*fewer entries"),
+        ("t  °C  p\n0  90  1\n5      2\n", "Line 3.*fewer entries"),
         ("t;°C\n1;\n", "No row"),
         ("t;°C", "No row"),
         ("", "No line"),
@@ -106,6 +112,7 @@ def test_it_stops_with_the_cause(text, cause):
 
 def test_the_options_that_the_messages_name():
     assert columns(TABLE.replace("C\n", "C\nmin;degrees\n"), first_line=3) == ROWS
+    assert columns(TABLE + "Exported;by;a logger\n", last_line=4) == ROWS
     assert columns("t;°C\n0;1,200\n", decimal=",") == [[0], [1.2]]
     with pytest.raises(FileNotFoundError, match=r"no file .*gone\.csv"):
         read_columns("gone.csv", ["t"])
