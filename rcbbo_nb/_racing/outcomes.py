@@ -57,7 +57,9 @@ def below_the_optimum(problem: str, contenders: list[Runs]) -> str:
         return ""
     values = np.concatenate([runs.values for runs in contenders])
     firsts = np.concatenate([runs.curves[:, 0] for runs in contenders])
-    slack = max(1e-6 * abs(optimum), 1e-12 * np.abs(firsts[np.isfinite(firsts)]).max(initial=0))
+    # A huge penalty among the first values says nothing about rounding near the optimum.
+    rounding = min(1e-12 * np.abs(firsts[np.isfinite(firsts)]).max(initial=0), SOLVED)
+    slack = max(1e-6 * abs(optimum), rounding)
     if not (count := np.sum(values < optimum - slack)):
         return ""
     return (

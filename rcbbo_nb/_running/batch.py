@@ -71,7 +71,7 @@ def run_jobs(
                 reused += job_runs.open(folder, explain=report_reuse)
                 checking.update()
         if resume and report_reuse:
-            why = " Those saved there differ in code, settings, bounds, budget, seed or run 0."
+            why = " No run there has the same code, settings, bounds, budget, seed and run 0."
             print(f"Reused {reused:,} of {total:,} runs from {store}.", end="")
             print(why if had_runs and not reused and runs > 1 else "")
     done = sum(len(job_runs.runs) for job_runs in all_job_runs)

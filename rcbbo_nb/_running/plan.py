@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..algorithms import _checks
@@ -49,7 +50,9 @@ def _label(entry: Any) -> str:
 
 def method_of(entry: Any, shared: dict[str, Any]) -> Method:
     """A contender's method. `shared` has the settings that the contender does not give itself."""
-    settings = shared | (dict(entry) if isinstance(entry, Mapping) else {"algorithm": entry})
+    own = dict(entry) if isinstance(entry, Mapping) else {"algorithm": entry}
+    bound = own["algorithm"].keywords if isinstance(own.get("algorithm"), partial) else {}
+    settings = {name: value for name, value in shared.items() if name not in bound} | own
     if set(settings) & {"max_nffes", "seed", "runs"}:
         raise ValueError("All contenders get the same max_nffes, seed and runs. Take them out.")
     return choose_method(settings.pop("algorithm", "RCBBO-G"), **settings)

@@ -78,10 +78,12 @@ class Referee:
 
     def _compare_with_the_best(self, returned: Any) -> None:
         """An optimizer with constraints of its own may reject the lowest point that it saw."""
-        is_pair = isinstance(returned, tuple) and len(returned) == 2
+        is_two = isinstance(returned, tuple | list) and len(returned) == 2
+        is_pair = is_two and not isinstance(returned[0], Real)  # two numbers are a point
         x, cost = returned if is_pair else (getattr(returned, "x", returned), None)
         cost = getattr(returned, "fun", cost)
-        if isinstance(x, np.ndarray) and x.shape == (self._box.dimension,):
+        x = _checks.real_array(list(x) if isinstance(x, tuple) else x)
+        if x is not None and x.shape == (self._box.dimension,):
             for points, costs in self._latest:  # our own record counts before the optimizer's word
                 cost = next(iter(costs[(points == x).all(axis=1)]), cost)
         if isinstance(cost, Real) and len(self._bests) > 1:

@@ -48,6 +48,10 @@ def shipped_rows(name: str, reading: str, seed: int, changes: dict[str, Any]) ->
             rows = rows[rows[setting] == value]
         values = rows["error"] + [benchmark(function).optimum for function in rows["function"]]
         return rows.assign(value=values)[COLUMNS]
+    if name == "table3" and changes:  # most of its algorithms have no m_max
+        same = {c.label for c in design(name) if not changes.keys() & vars(c.algorithm).keys()}
+        rows = shipped_rows(name, reading, seed, {})
+        return rows[rows["algorithm"].isin(same)]
     return pd.DataFrame(columns=COLUMNS)
 
 

@@ -210,7 +210,7 @@ def _rows_of_each(
     for cell in cells:
         row = [each for each in papers if each.function == cell.function]
         same = [cell] if cell in row else [c for c in row if c == cell._replace(label=c.label)]
-        rows = groups[cell.function, same[0].label] if same else stored[:0]
+        rows = groups.get((cell.function, same[0].label if same else None), stored[:0])
         found.append(rows.assign(algorithm=cell.label))
     return found
 

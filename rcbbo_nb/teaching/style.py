@@ -75,7 +75,8 @@ def _power_of_ten(value: float, _: Any) -> str:
 class _Decades(LogLocator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         # Powers of ten alone would leave a short axis with one label, or none.
-        self.set_params(subs=(1.0, 2.0, 5.0) if vmax < 100 * vmin else (1.0,))
+        multiples = (1.0, 2.0, 3.0, 5.0) if vmax < 10 * vmin else (1.0, 2.0, 5.0)
+        self.set_params(subs=multiples if vmax < 100 * vmin else (1.0,))
         return super().tick_values(vmin, vmax)
 
 

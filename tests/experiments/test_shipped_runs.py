@@ -96,3 +96,12 @@ def test_a_figure_at_another_setting_says_so_within_its_edges(draw):
     assert "m_max = 0.0125, pop_size = 50" in figure.get_suptitle().replace("\n", " ")
     box = figure.get_tightbbox()
     assert 0 <= box.x0 < box.x1 <= figure.get_figwidth()
+
+
+def test_table_3_at_another_m_max_computes_only_the_column_that_has_one(computed):
+    study = run_study("table3", "f18", runs=2, m_max=0.02, **QUIET)
+    assert len(computed) == 2
+    assert [label for label, count in study.shipped_runs.items() if not count] == ["RCBBO-EP"]
+    assert live_check(study).passed
+    again = run_study("table3", "f18", runs=2, m_max=0.02, recompute=True, **QUIET)
+    assert study.frame["error"].tolist() == pytest.approx(again.frame["error"].tolist())

@@ -1,13 +1,14 @@
 """A race says when its scores may mislead, and its verdicts do not depend on the unit."""
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from rcbbo_nb import minimize, race, repeat
+from rcbbo_nb import minimize, plain, race, repeat
 from rcbbo_nb.experiments._rank_tests import a12, friedman, mann_whitney_p
 
 BOX = [(-5, 5)] * 2
@@ -24,7 +25,17 @@ def slsqp(func, bounds, max_nffes, rng, constrained=True, form=lambda result: re
     return form(optimize.minimize(func, start, bounds=bounds, method="SLSQP", constraints=rules))
 
 
-@pytest.mark.parametrize("form", [lambda r: r, lambda r: r.x, lambda r: (r.x, r.fun)])
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda r: r,
+        lambda r: r.x,
+        lambda r: tuple(r.x),
+        lambda r: r.x.tolist(),
+        lambda r: (r.x, r.fun),
+        lambda r: [r.x, r.fun],
+    ],
+)
 def test_an_answer_that_is_worse_than_its_score_is_reported(form):
     field = {"RCBBO-G": {"pop_size": 4}, "SLSQP": {"algorithm": slsqp, "form": form}}
     said = repr(race(field, bowl, bounds=BOX, runs=8, max_nffes=100, **QUIET))
@@ -71,6 +82,26 @@ def test_runs_below_the_stated_optimum_put_the_marks_in_doubt():
     assert "40 of 40 runs ended below the stated optimum, 5885.33" in repr(result)
     assert "penalty that is too weak" in repr(result)
     assert result.table().rows[0][-1].mark == "a?"
+
+
+def test_a_huge_penalty_does_not_hide_runs_below_the_optimum():
+    def fenced(x):
+        return bowl(x) + 1e15 * (x[0] > -4.5) - 25
+
+    size = dict(pop_size=10, m_max=0.3, runs=8, max_nffes=2000)
+    result = race(["RCBBO-G", "BBO"], fenced, bounds=BOX, optimum=0, **size, **QUIET)
+    assert "ended below the stated optimum" in repr(result)
+
+
+def test_a_setting_that_is_bound_with_partial_is_the_contenders_own():
+    field = {
+        "bound": partial(plain.rcbbo, m_max=0.5),
+        "named": {"algorithm": plain.rcbbo, "m_max": 0.5},
+        "shared": plain.rcbbo,
+    }
+    result = race(field, bowl, bounds=BOX, runs=3, max_nffes=500, m_max=0, **QUIET)
+    bound, named, shared = (runs.values.tolist() for runs in result.runs.values())
+    assert bound == named != shared
 
 
 def test_lesson_10s_advice_ends_with_feasible_designs():

@@ -206,7 +206,7 @@ def test_a_record_of_the_best_value_is_the_reason_given_and_resetting_it_helps(c
 def test_other_settings_are_the_reason_given(capsys):
     for seed in (1, 2):
         repeat("f16", contender(), resume=True, seed=seed, **QUIET)
-    assert "Those saved there differ in" in capsys.readouterr().out.splitlines()[1]
+    assert "No run there has the same" in capsys.readouterr().out.splitlines()[1]
 
 
 def test_what_cannot_be_looked_into_is_named(capsys):
