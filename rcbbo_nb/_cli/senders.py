@@ -41,8 +41,7 @@ class Download:
         paths = [p for p in paths if not any(re.match(r"\.|__MACOSX$", part) for part in p.parts)]
         self.files = [folder / path for path in paths if not _is_receipt(path, paths)]
         fitting = {name: [m for path in paths if (m := _match(name, path))] for name in _NAMES}
-        # A name may look like Canvas's by chance, so most files must have a number of their own.
-        if 2 * len({match["order"] for match in fitting["Canvas"]}) <= len(paths):
+        if not _is_canvas_download(paths):
             fitting["Canvas"] = []
         self.platform = max(fitting, key=lambda name: len(fitting[name]))
         names = {match["name"] for match in fitting[self.platform]}
@@ -98,6 +97,15 @@ def from_platform(platform: str, path: Path) -> Sender | None:
     if platform == "Moodle":  # its number changes with each assignment
         return Sender(match["name"], both)
     return Sender(both, both, order=int(match["order"]))
+
+
+def _is_canvas_download(paths: list[Path]) -> bool:
+    """A name may look like Canvas's by chance. But Canvas numbers each file, in one folder."""
+    matches = {path: match for path in paths if (match := _match("Canvas", path))}
+    numbers = {match["order"] for match in matches.values()}
+    senders = {(path.parent, match["name"], match["number"]) for path, match in matches.items()}
+    has_a_folder_each = 1 < len({path.parent for path in matches}) == len(senders)
+    return 2 * len(numbers) > len(paths) and not has_a_folder_each
 
 
 def _is_receipt(path: Path, paths: list[Path]) -> bool:

@@ -86,6 +86,11 @@ def test_a_name_in_a_students_folder_that_only_looks_like_canvas(name, students,
     assert "not those of Blackboard, Canvas or Moodle" in capsys.readouterr().out
 
 
+def test_students_folders_count_although_every_name_has_a_number_of_its_own():
+    assert collect("ann/lesson_2_123456_final.ipynb", "bo/lesson_2_654321_v2.ipynb") == 0
+    assert sorted(submitted()) == ["ann", "bo"]
+
+
 def test_a_file_that_does_not_fit_its_download_is_an_error(capsys):
     assert collect(f"HW_alee{ATTEMPT}_x.ipynb", "bo.ipynb") == 1
     assert [*submitted()] == ["alee"]
