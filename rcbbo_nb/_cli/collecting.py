@@ -49,17 +49,11 @@ def collect(assignment: str, folder: Path, pattern: str | None = None) -> tuple[
     for by_lesson in by_student.values():
         every = list({each.file: each for some in by_lesson.values() for each in some}.values())
         student = every[0].sender.student
-        has_namesakes = download.platform and len({each.sender.identity for each in every}) > 1
-        for name, hand_ins in by_lesson.items():
+        has_namesakes = download.platform and not naming and not _is_one_sender(every)
+        for name, found in by_lesson.items():
             path = Path("submitted", student, assignment, name)
-            if has_namesakes and not naming:
-                hand_ins = every
-            elif len({each.sender.identity for each in hand_ins}) == 1:
-                newest = max(hand_ins, key=lambda each: each.sender.order)
-                older = [each.file for each in hand_ins if each.sender.order < newest.sender.order]
-                why = f"is an earlier attempt than {newest.file}, by its name. Move it away."
-                unused += [f"{file} {why}" for file in older]
-                hand_ins = [each for each in hand_ins if each.file not in older]
+            hand_ins, older = (every, []) if has_namesakes else _without_earlier_attempts(found)
+            unused += older
             try:
                 if hand_ins[1:]:
                     unused.append(_refuse(hand_ins, path, folder))
@@ -70,6 +64,20 @@ def collect(assignment: str, folder: Path, pattern: str | None = None) -> tuple[
         absent = [name for name in handouts if name not in by_lesson]
         lines += [f"{student}: {name} was not among these files" for name in absent]
     return lines + [f"NOT USED: {line}" for line in dict.fromkeys(unused)], not unused
+
+
+def _is_one_sender(hand_ins: list[_HandIn]) -> bool:
+    return len({each.sender.identity for each in hand_ins}) == 1
+
+
+def _without_earlier_attempts(hand_ins: list[_HandIn]) -> tuple[list[_HandIn], list[str]]:
+    """The hand-ins that still count, and a line for each of the others."""
+    if not _is_one_sender(hand_ins):
+        return hand_ins, []
+    newest = max(hand_ins, key=lambda each: each.sender.order)
+    older = [each.file for each in hand_ins if each.sender.order < newest.sender.order]
+    why = f"is an earlier attempt than {newest.file}, by its name. Move it away."
+    return [each for each in hand_ins if each.file not in older], [f"{f} {why}" for f in older]
 
 
 def _read(
