@@ -25,6 +25,7 @@ RELEASES = {
     "0.3.0": ("75cb8a0", 16),
     "0.4.0": ("c8d06f3", 17),
     "0.5.0": ("7b3d3d1", 17),
+    "0.6.0": ("022ec04", 17),
 }
 
 # Outside CI, only the newest release is checked.
