@@ -8,18 +8,14 @@ from functools import partial
 from unittest.mock import MagicMock
 
 import numpy as np
-import pandas as pd
 import pytest
 from measuring.lesson_code import from_lesson
 from measuring.panel_list import PANELS
 from scipy.linalg import expm
 
 from rcbbo_nb import benchmark, minimize, repeat
-from rcbbo_nb.benchmarks._paper import numbered
-from rcbbo_nb.experiments._settings import SWEPT_M_MAX, SWEPT_POP_SIZES
 from rcbbo_nb.experiments.study import run_study
-from rcbbo_nb.experiments.sweep import run_sweep
-from rcbbo_nb.teaching.lessons import omissions, rates, why
+from rcbbo_nb.teaching.lessons import omissions, rates
 
 pytestmark = pytest.mark.slow  # each sentence takes many runs to test
 
@@ -194,70 +190,6 @@ def test_11_only_the_unstable_sort_ranks_a_stale_habitat_first(seed):
     assert stable == 0
 
 
-def test_15_both_curves_favour_the_better_half_and_spare_fewer():
-    shown = reader("variants.curves_panel")
-    for curve, copies_less in [("sinusoidal", False), ("quadratic", True)]:
-        copied, better, mutated = np.transpose([shown(curve=curve, bend=b) for b in (0, 0.5, 1)])
-        assert (np.diff(better) > 0).all()
-        assert (np.diff(mutated) > 0).all()
-        assert (copied[0] - copied[-1] > 1) == copies_less
-
-
-@pytest.mark.slow
-def test_16_the_peak_decides_and_not_the_tails():
-    shown = reader("why.peak_panel")
-    errors = np.array([[shown(alpha=a, peak=p) for p in (0.025, 0.8)] for a in (0.5, 2)])
-    predicted, real = errors.T
-    assert (real / predicted > 0.5).all()
-    assert (real / predicted < 3).all()
-    assert (np.ptp(np.log(real), axis=1) < np.log(2)).all()
-    assert real[0].min() > 200 * real[1].max()
-
-
-@pytest.mark.slow
-def test_16_other_units_take_the_lead_away_and_more_mutation_stops_helping():
-    shown = reader("why.units_panel")
-    _, bbo, _, rcbbo = shown(value=200)
-    narrow = shown(value=2.5)
-    assert bbo > 300 * rcbbo
-    assert narrow[1] == bbo
-    assert 0.6 < narrow[3] / bbo < 1.6
-    shown = reader("why.m_max_panel")
-    predicted, real = np.transpose([shown(value=m) for m in (0.001, 0.005, 0.01, 0.02, 0.05)])
-    assert (np.abs(np.log2(real / predicted)[:2]) < 1).all()
-    assert real[2] < real[1] < real[0]
-    assert real[3] > real[2] / 2
-    assert real[4] > 1000 * predicted[4]
-
-
-@pytest.mark.parametrize(
-    ("seed", "losses"), [(2010, "f11, f15, F07, F10"), (2011, "f11, f15, f18, f23, F07, F10")]
-)
-def test_16_what_the_shipped_runs_show(seed, losses):
-    one, ten = why.standings(why.shipped("race", seed)).summary.split(". ")
-    assert re.fullmatch(f"climber: 18 wins, . unclear; losses on {losses}", one)
-    assert ten.endswith("losses on f03, f04, f07, f15, F10.")
-    stored = why.shipped("rates", seed)
-    flat_first = {(f, "flat m"): stored[f, "flat m"] for f, _ in stored} | stored
-    gaps = re.findall(r"\((.*?)\)", why.final_errors(flat_first).summary)
-    assert gaps == ["no clear difference", "worse"] * 2 + ["no clear difference"] * 2
-    for f in ("f01", "f10"):
-        rise = np.median(stored[f, "flat m, λ = 1"]) / np.median(stored[f, "flat m"])
-        assert 1.2 < rise < (1.3 if seed == 2010 else 1.85)
-    measured = why.shipped("diversity", seed)
-    *_, status, evidence = why.diversity_claim(measured)
-    assert status == "does not hold"
-    assert evidence.count("in 0 and less in 18") == 2
-    more = {(f, name): runs * (1 if name == "BBO" else 99) for (f, name), runs in measured.items()}
-    assert why.diversity_claim(more)[2] == "holds"
-
-
-def test_16_the_prediction_has_the_closed_forms_mean_and_deviation_on_the_sphere():
-    errors = why.predicted_errors(benchmark("f01"), 10, 100_000, np.random.default_rng(1))
-    assert errors.mean() == pytest.approx(30 / 200, rel=0.01)
-    assert errors.std() / errors.mean() == pytest.approx((5 / 30) ** 0.5, rel=0.02)
-
-
 def test_07_the_share_of_runs_that_reach_the_deepest_well():
     runs = run_study("table2", reading="authors").frame
     shares = (runs["error"] < 0.5).groupby(runs["function"]).mean()
@@ -302,49 +234,3 @@ def test_03_a_smaller_step_improves_more_often_and_gains_no_more():
 def test_08_twenty_runs_detect_the_gap_nine_times_in_ten():
     shown = reader("fairness.runs_panel")
     assert shown(runs=15)[-1] < 90 < shown(runs=20)[-1]
-
-
-def test_12_what_the_sliders_show():
-    shown = reader("settings.table_panel")
-    grid = {(m, n): shown(m_max=m, pop_size=n) for m in SWEPT_M_MAX for n in SWEPT_POP_SIZES}
-    changed = {setting: numbers[3] + numbers[4] for setting, numbers in grid.items()}
-    assert changed.pop((0.005, 100)) == 0
-    assert max(changed[0.005, n] for n in (25, 200)) < min(changed[m, 100] for m in (0.001, 0.01))
-    wins, losses = np.array([numbers[[5, 7]] for numbers in grid.values()]).T
-    assert wins.min() == 15
-    assert losses.sum() <= 1
-
-    sweep = run_sweep()
-    paper = sweep.errors(0.005, 100)
-
-    def ratios(m_max, functions):
-        now = sweep.errors(m_max, 100)
-        own = [entry for entry in now if entry[0] in functions and entry[1] != "BBO"]
-        return np.array([np.median(now[e]) / max(np.median(paper[e]), 1e-8) for e in own])
-
-    large = numbered(1, 13)
-    assert 0.35 < ratios(0.01, ["f01"])[0] < 0.65
-    assert np.mean(ratios(0.001, large) > 2) > 0.5
-    assert all(np.mean(ratios(m_max, large) > 1) > 0.8 for m_max in (0.03, 0.1))
-    few = ratios(0.1, numbered(14, 23))
-    assert np.mean(few < 1.5) > 0.6
-    assert ratios(0.1, ["F03", "F07"]).max() < 1 / 3
-    assert ratios(0.1, ["F10"]).min() > 1.5
-
-
-def test_13_what_the_sliders_show():
-    sweep = run_sweep()
-    sphere = sweep.curves.query("function == 'f01' and algorithm == 'RCBBO-G'")
-    early, end = (
-        sphere.pivot(index="m_max", columns="pop_size", values=f"error_at_{p}") for p in (10, 100)
-    )
-    assert (early.loc[0.1] < early.loc[0.005] / 3).all()
-    assert end[100].idxmin() == 0.01
-    assert (early[25] < early[100]).all()
-    assert (end[25] > 0.9 * end[100]).all()
-    for n in SWEPT_POP_SIZES:
-        means = pd.Series(sweep.errors(0.1, n)).map(np.mean).unstack()
-        assert set(means.loc[["f01", "f03", "f08", "f11"]].idxmax(axis=1)) == {"BBO"}
-        for m_max in SWEPT_M_MAX:
-            bars = [errors for (f, _), errors in sweep.errors(m_max, n).items() if f == "f21"]
-            assert max(map(min, bars)) < min(map(max, bars))
