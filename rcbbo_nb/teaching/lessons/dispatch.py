@@ -116,10 +116,12 @@ def _cheapest(total_cost: _Cost) -> tuple[np.ndarray, str]:
     return lowest, "lowest cost on a fine grid"
 
 
-def by_hand_panel(fuel_costs: _Cost, total_cost: _Cost) -> Panel:
-    """Sliders for generators 2 and 3 of the small system. Generator 1 supplies the rest."""
+def by_hand_panel(fuel_costs: _Cost, total_cost: _Cost, demand: float = 850) -> Panel:
+    """Sliders for generators 2 and 3 of the small system. Generator 1 supplies the rest.
+
+    demand: the one that `total_cost` uses, in MW; by default that of the standard system.
+    """
     units = generators(3)
-    demand = getattr(total_cost, "__globals__", {}).get("demand", 850)  # the lesson's variable
     ranges = np.linspace(units.p_min, units.p_max, 300)
     best, name = _cheapest(total_cost)
     lowest = total_cost(best)
