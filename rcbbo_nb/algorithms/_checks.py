@@ -100,7 +100,8 @@ def name_or_function(name: str, value: Any, allowed: Collection[str], *parameter
     if callable(value):
         if accepts(value, *parameters):
             return value
-        raise TypeError(f"{name}={name_of(value)} must be {form}.")
+        other = " For a function of the population, use mutate= instead." * (name == "mutation")
+        raise TypeError(f"{name}={name_of(value)} must be {form}.{other}")
     if isinstance(value, str) and value in allowed:
         return value
     raise ValueError(
@@ -129,12 +130,12 @@ def describe(value: Any) -> str:
     return f"the {type(value).__name__} {value!r:.60}"
 
 
-def finite_array(source: str, returned: Any, size: int) -> np.ndarray:
-    """Check that a user's operator, named in `source`, returned `size` finite numbers."""
+def finite_array(source: str, returned: Any, *shape: int) -> np.ndarray:
+    """Check that a user's operator, named in `source`, returned finite numbers in this shape."""
     values = real_array(returned)
-    if values is None or values.shape != (size,):
+    if values is None or values.shape != shape:
         raise ValueError(
-            f"{source} must be an array of shape ({size},), but is {describe(returned)}."
+            f"{source} must be an array of shape {shape}, but is {describe(returned)}."
         )
     if not np.isfinite(values).all():
         bad = "NaN" if np.isnan(values).any() else "an infinite value"

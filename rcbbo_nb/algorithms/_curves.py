@@ -71,3 +71,8 @@ def evolving_probabilities(lam: np.ndarray, mu: np.ndarray) -> Iterator[np.ndarr
         if total := new.sum():  # an odd curve can lose all its probability at the ends
             p = new / total
         yield p
+
+
+def chances_to_mutate(m_max: float | np.ndarray, p: np.ndarray) -> np.ndarray:
+    """Each rank's mutation rate, from its P. `p` may have a row for each of several generations."""
+    return np.asarray(m_max * (1 - p / p.max(axis=-1, keepdims=True)))  # Eq. 4

@@ -21,8 +21,11 @@ _SPELLINGS = {
     "A run uses its whole budget; in minimize(), a callback that returns True stops it sooner.": (
         "tol atol ftol xtol ftol_iter max_early_stop max_time"
     ),
-    "The first population is drawn uniformly within bounds.": (
+    "For starting points, BBO, the RCBBOs and RCBBO-EP take init, such as init=[1.0, 2.0].": (
         "x0 init init_pos sampling starting_solutions center"
+    ),
+    "For your own operators, BBO, the RCBBOs and RCBBO-EP take migrate and mutate.": (
+        "migrate mutate migration"
     ),
     "Add a penalty to the function instead.": "constraints n_constr n_ieq_constr n_eq_constr",
     "The variables are real; round them inside the function, and keep step_scale at 1 or more.": (

@@ -43,6 +43,7 @@ class Objective:
         self._args = args
         self._vectorized = vectorized
         self.nfev = 0
+        self.budget = math.inf  # `search` sets it
         self.best_x, self.best_value = np.full(dimension, np.nan), np.inf
         self.start: int | None = None  # a checksum of the first population, if there is one
         self.worse_answer: float | None = None  # what an optimizer returned, if not the best value

@@ -26,6 +26,7 @@ def search(
     callback: Callback | None = None,
 ) -> OptimizeResult:
     counts = checkpoints(method, max_nffes, box.dimension)
+    objective.budget = counts[-1]
     history = array("d")
     referee = None
 

@@ -21,10 +21,17 @@ def step_or_redraw(
     """As `step_sites`, but a variable that leaves the box is redrawn uniformly."""
     columns = sites % box.dimension
     moved = points.ravel()[sites] + steps
-    [outside] = (~((box.low[columns] <= moved) & (moved <= box.high[columns]))).nonzero()
-    if len(outside):
-        moved[outside] = box.redraw(columns[outside], rng)
-    return set_sites(points, sites, moved)
+    return set_sites(points, sites, redraw_outside(moved, columns, box, rng))
+
+
+def redraw_outside(
+    values: np.ndarray, columns: np.ndarray, box: Box, rng: np.random.Generator
+) -> np.ndarray:
+    """Redraw, in place, the values that are out of bounds. `columns` has each one's variable."""
+    outside = (~((box.low[columns] <= values) & (values <= box.high[columns]))).nonzero()
+    if len(outside[0]):
+        values[outside] = box.redraw(columns[outside], rng)
+    return values
 
 
 def replace_chosen(

@@ -58,6 +58,9 @@ class Algorithm(ABC):
         # Stored in canonical form, so that pop_size=1e2 and pop_size=100 are equal settings.
         object.__setattr__(self, name, check(name, getattr(self, name), *allowed))
 
+    def _first_population(self, box: Box, rng: np.random.Generator) -> np.ndarray:
+        return box.sample(self.pop_size, rng)
+
     @abstractmethod
     def generations(
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..plain import Step
-from . import _checks, _variants, migration, mutation
+from . import _checks, _own_parts, _variants, migration, mutation
 from ._curves import (
     CURVES,
     Curve,
+    chances_to_mutate,
     evolving_probabilities,
     rates_on,
     settled_probabilities,
@@ -43,6 +45,9 @@ class Biogeography(Algorithm):
     stretch_immigration: bool = False
     probabilities: str = "steady"
     boundary: str = "reflect"
+    migrate: _own_parts.Part | None = None  # the user's own parts, in place of ours
+    mutate: _own_parts.Part | None = None
+    init: Any = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,6 +66,23 @@ class Biogeography(Algorithm):
         self._check("stretch_immigration", _checks.true_or_false)
         self._check("probabilities", _checks.one_of, ["steady", "evolving"])
         self._check("boundary", _checks.one_of, ["reflect", "redraw"])
+        for part in ("migrate", "mutate", "init"):
+            self._check(part, _own_parts.checked)
+        for part, setting, is_changed in [
+            ("migrate", "migration_rule", self.migration_rule != "per-variable"),
+            ("mutate", "mutation_rule", self.mutation_rule != "per-variable"),
+            ("mutate", "step_scale for each variable", isinstance(self.step_scale, tuple)),
+        ]:
+            if is_changed and getattr(self, part) is not None:
+                raise ValueError(
+                    f"With {part}=, your {setting} would have no effect. Leave it out, and do "
+                    f"that in your {part}, which can ask for low and high."
+                )
+
+    def _first_population(self, box: Box, rng: np.random.Generator) -> np.ndarray:
+        if self.init is None:
+            return box.sample(self.pop_size, rng)
+        return _own_parts.first_population(self.init, self.pop_size, box, rng)
 
     @property
     def _has_printed_rates(self) -> bool:
@@ -79,14 +101,19 @@ class Biogeography(Algorithm):
         lam, mu = rates_on(self.rates, shares)
         return self.max_immigration * lam, self.max_emigration * mu
 
-    def _migration(self, box: Box, rng: np.random.Generator) -> Operator:
+    def _migration(self, box: Box, rng: np.random.Generator, evaluate: Any = None) -> Operator:
         """Return this run's migration, as a function from a ranked population to a new one."""
         lam, mu = self._rates()
         lam = stretched(lam) if self.stretch_immigration else lam
         wheel = None if self._has_printed_rates and not self.stretch_immigration else mu
         plans = migration.plan_migrations(lam, box.dimension, rng, wheel)
+        own = None
+        if self.migrate is not None:
+            own = _own_parts.operator("migrate", self.migrate, self.boundary, box, rng, evaluate)
 
         def copy(points: np.ndarray) -> np.ndarray:
+            if own:
+                return own(points, lam.copy(), mu.copy())
             if self.migration_rule == "per-variable":
                 return migration.migrate(points, next(plans))
             keep_position = self.migration_rule == "literal"
@@ -96,7 +123,7 @@ class Biogeography(Algorithm):
             return lambda points: _variants.blended(points, copy(points), self.blend)
         return copy
 
-    def _mutation(self, box: Box, rng: np.random.Generator) -> Operator:
+    def _mutation(self, box: Box, rng: np.random.Generator, evaluate: Any = None) -> Operator:
         """Return this run's mutation, in the same form."""
         n = self.pop_size
         evolving = None
@@ -106,8 +133,12 @@ class Biogeography(Algorithm):
         elif self._has_printed_rates:
             m = mutation_rates(n, self.m_max, self.max_immigration, self.max_emigration)
         else:
-            p = settled_probabilities(*self._rates())
-            m = self.m_max * (1 - p / p.max())  # Eq. 4
+            m = chances_to_mutate(self.m_max, settled_probabilities(*self._rates()))
+        if self.mutate is not None:
+            own = _own_parts.operator("mutate", self.mutate, self.boundary, box, rng, evaluate)
+            if evolving:
+                return lambda points: own(points, chances_to_mutate(m, next(evolving)), self._step)
+            return lambda points: own(points, m.copy(), self._step)
         scale = _checks.per_variable("step_scale", self.step_scale, box.dimension)
 
         def draw(columns: np.ndarray) -> np.ndarray:
@@ -123,6 +154,15 @@ class Biogeography(Algorithm):
         if self.boundary == "redraw":
             return lambda points: _variants.step_or_redraw(points, *next(plans), box, rng)
         return lambda points: mutation.step_sites(points, *next(plans), box)
+
+    def _step(self, rng: np.random.Generator, size: Any) -> np.ndarray:
+        """The `step` that a user's `mutate` gets."""
+        if self.mutation == "uniform":
+            raise ValueError(
+                "mutate called step, but BBO has none: its mutation='uniform' redraws a value. "
+                "Use RCBBO-G, or let your mutate ask for low and high, and redraw."
+            )
+        return self.step_scale * mutation.draw_steps(self.mutation, rng, size, self.levy_alpha)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,14 +196,14 @@ class BBO(Biogeography):
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
         """The comments give the lines of Algorithm 3. Each reading supplies its own operators."""
-        migrate = self._migration(box, rng)
-        mutate = self._mutation(box, rng)
+        migrate = self._migration(box, rng, evaluate)
+        mutate = self._mutation(box, rng, evaluate)
         ranking = _variants.Ranking(self.pop_size, self.ties, self.spared_duplicate, rng)
         restore_elites = self._elitism(ranking, rng)
         clear_fresh = self._clearing("fresh", ranking, box, rng)
         clear_stale = self._clearing("stale", ranking, box, rng)
 
-        points = box.sample(self.pop_size, rng)  # 1
+        points = self._first_population(box, rng)  # 1
         costs = evaluate(points)  # 2
         phases: dict[str, np.ndarray] = {}  # the population after each step, for lesson 6
         while True:  # 3-4; the caller stops when the budget is spent

@@ -45,14 +45,14 @@ class EP(Algorithm):
             )
 
     @abstractmethod
-    def _breeder(self, box: Box, rng: np.random.Generator) -> Breeder: ...
+    def _breeder(self, box: Box, rng: np.random.Generator, evaluate: Evaluate) -> Breeder: ...
 
     def generations(
         self, evaluate: Evaluate, box: Box, rng: np.random.Generator
     ) -> Iterator[Generation]:
         """Yield the first population, and then the survivors of each tournament."""
-        points = box.sample(self.pop_size, rng)
-        breeder = self._breeder(box, rng)
+        points = self._first_population(box, rng)
+        breeder = self._breeder(box, rng, evaluate)
         q = self.opponents
         entrants = 2 * self.pop_size
         opponents = Supply(
@@ -77,9 +77,9 @@ class EP(Algorithm):
 class BiogeographyEP(EP, Biogeography):
     """RCBBO-EP as the paper's text describes it: RCBBO's operators under EP selection."""
 
-    def _breeder(self, box: Box, rng: np.random.Generator) -> Breeder:
-        migrate_all = self._migration(box, rng)
-        mutate = self._mutation(box, rng)
+    def _breeder(self, box: Box, rng: np.random.Generator, evaluate: Evaluate) -> Breeder:
+        migrate_all = self._migration(box, rng, evaluate)
+        mutate = self._mutation(box, rng, evaluate)
 
         class ByRank:
             def breed(self, parents: np.ndarray) -> np.ndarray:
@@ -160,7 +160,7 @@ class SelfAdaptiveEP(StepSizeEP):
         self._check("redraw_rate", _checks.number_within, 0, 1)
         self._check("migration", _checks.true_or_false)
 
-    def _breeder(self, box: Box, rng: np.random.Generator) -> Breeder:
+    def _breeder(self, box: Box, rng: np.random.Generator, evaluate: Evaluate) -> Breeder:
         return _SelfAdaptation(self, box, rng)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import _checks
+from .base import Evaluate
 from .box import Box, reflect
 from .ep import Breeder, StepSizeEP, StepSizes, supply_of_moves
 
@@ -40,7 +41,7 @@ class MixedStrategyEP(StepSizeEP):
         super().__post_init__()
         self._check("learning_rate", _checks.number_within, 0, 1)
 
-    def _breeder(self, box: Box, rng: np.random.Generator) -> Breeder:
+    def _breeder(self, box: Box, rng: np.random.Generator, evaluate: Evaluate) -> Breeder:
         return _MixedStrategy(self, box, rng)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..plain import Step
 from . import _checks
+from ._curves import chances_to_mutate
 from .box import Box, reflect
 from .supply import generations_ahead
 
@@ -89,7 +90,7 @@ def plan_mutations(
     while True:
         if probabilities:
             p = np.array(list(islice(probabilities, ahead)))
-            stacked = (rates * (1 - p / p.max(axis=1, keepdims=True))).ravel()  # Eq. 4
+            stacked = chances_to_mutate(rates, p).ravel()
         sites = (choose_sites_literally if literal else choose_sites)(stacked, dimension, rng)
         drawn = draw(sites % dimension)
         generation, sites = np.divmod(sites, size)

@@ -62,6 +62,10 @@ def minimize(
             1/200 of the variable's range is a good start.
         mutation: "uniform", "gaussian", "cauchy", "levy", or your own function of (rng, size).
             The algorithm's name sets the default, which is "gaussian" for RCBBO-G.
+        migrate: your own function of (population, lam, mu, rng), as in lesson 2.
+        mutate: your own function of (population, m, step, rng), as in lesson 3. Both may also
+            have the parameters `low`, `high` and `progress`, the share of the budget that is spent.
+        init: one or more points to start from, or a function of (low, high, pop_size, rng).
         elites=2: how many of the best parents survive each generation.
         duplicates="stale": copies get one variable redrawn. "keep" leaves them alone.
 

@@ -184,7 +184,7 @@ def test_the_first_steps_have_size_3(name):
 def test_msep_favours_an_operator_whose_child_survives():
     box = as_box([(0, 1)] * 2)
     rng = np.random.default_rng(1)
-    breeder = resolve("MSEP", pop_size=2)._breeder(box, rng)
+    breeder = resolve("MSEP", pop_size=2)._breeder(box, rng, None)
     breeder.breed(box.sample(2, rng))
     mix = breeder.select(np.array([2, 1]))["mix"]  # the first one's child, and the second parent
     np.testing.assert_allclose(mix[[0, 1], breeder._used], [1 / 4 + 3 / 4 / 3, 1 / 4 * 2 / 3])
