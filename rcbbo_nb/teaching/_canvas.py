@@ -3,7 +3,8 @@
 Ticks and labels take most of a drawing's time, and stay as they are while a slider moves.
 """
 
-import io
+import struct
+import zlib
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -15,10 +16,11 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
-from PIL import Image
 
 from ._drawing import our_style
 from .style import DPI, WIDTH
+
+LIVE_DPI = 2 * DPI  # sharp on a dense screen, and when a lecturer zooms in
 
 
 def lay_out(figure: Figure, columns: Sequence[float]) -> list[Axes]:
@@ -39,7 +41,7 @@ def lay_out(figure: Figure, columns: Sequence[float]) -> list[Axes]:
 class Canvas:
     def __init__(self, columns: Sequence[float], height: float) -> None:
         with our_style():
-            self.figure = Figure(figsize=(WIDTH, height), dpi=DPI)
+            self.figure = Figure(figsize=(WIDTH, height), dpi=LIVE_DPI)
             self._agg = FigureCanvasAgg(self.figure)
             self._axes = lay_out(self.figure, columns)
         self._frame: Any = None
@@ -60,9 +62,7 @@ class Canvas:
                 self._frame = frame
             for artist in content:
                 self.figure.draw_artist(artist)
-        png = io.BytesIO()
-        Image.fromarray(np.asarray(self._agg.buffer_rgba())).save(png, "png", compress_level=1)
-        return png.getvalue(), summary
+        return _png(np.asarray(self._agg.buffer_rgba())), summary
 
     def forget_background(self) -> None:
         """Call this before the figure is saved at another size, which replaces its pixels."""
@@ -78,7 +78,18 @@ class Canvas:
         finally:
             for artist in shown:
                 artist.set_visible(True)
-        self._background = self._agg.copy_from_bbox(self.figure.bbox)
+        self._background = self._agg.copy_from_bbox(self._agg.renderer.bbox)
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """Encode RGBA pixels. Pillow tries several filters on each row, which is three times slower."""
+    height, width, _ = pixels.shape
+    rows = np.pad(pixels.reshape(height, -1), [(0, 0), (1, 0)])  # a leading 0 means no filter
+    header = struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0)  # 8 bits a channel; 6 is RGBA
+    png = b"\x89PNG\r\n\x1a\n"
+    for chunk in (b"IHDR" + header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND"):
+        png += (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4)
+    return png
 
 
 def _data(ax: Axes) -> list[Artist]:

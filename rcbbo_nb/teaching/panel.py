@@ -63,12 +63,14 @@ class Panel:
         self.error: Exception | None = None
         self._canvas = Canvas(columns, height)
         self._slow_part: Callable[..., Any] | None = None
-        # A fixed size, so that the page does not jump while a new picture loads.
+        # Fixed proportions, so that the page does not jump while a new picture loads.
         self.image = widgets.Image(width=round(WIDTH * DPI), height=round(height * DPI))
-        self.image.layout = widgets.Layout(max_width="100%", object_fit="contain")
+        # It grows with the window, up to 55% of its height, so that the controls stay in view.
+        widest = f"max({WIDTH * DPI:.0f}px, {55 * WIDTH / height:.0f}vh)"
+        self.image.layout = widgets.Layout(width="100%", max_width=widest, object_fit="contain")
         self._text = widgets.HTML()
         row = [getattr(control, "row", control) for control in controls.values()]
-        bar = widgets.HBox(row, layout={"flex_flow": "row wrap", "max_width": f"{WIDTH * DPI}px"})
+        bar = widgets.HBox(row, layout={"flex_flow": "row wrap"})
         self._box = widgets.VBox([bar, self.image, self._text])
         self._box.add_class("rcbbo-panel")
         self._render()  # a failure here fails the cell, where papermill and nbval see it

@@ -2,7 +2,7 @@ import shutil
 
 import nbformat
 import pytest
-from driving.lab_driver import find_chromium, jupyterlab
+from driving.lab_driver import PATIENCE_MS, find_chromium, jupyterlab
 from nbconvert import MarkdownExporter
 from notebook_files import PANEL_CALL, WITH_PANELS, numbered, read
 from playwright.sync_api import expect
@@ -78,14 +78,14 @@ def move(lab, control, by=1):
     text = summary.inner_text()
     picture = pixels(panel)
     lab.nudge(panel, control, by)
-    expect(summary).not_to_have_text(text, timeout=30_000)
+    expect(summary).not_to_have_text(text, timeout=PATIENCE_MS)
     assert pixels(panel) != picture
     return summary.inner_text()
 
 
 def test_the_first_notebook_unrun_then_run_then_saved_and_reopened(lab):
     def shows_only_pictures():
-        expect(lab.page.locator(STILL)).to_have_count(4, timeout=30_000)
+        expect(lab.page.locator(STILL)).to_have_count(4, timeout=PATIENCE_MS)
         assert lab.panels().count() == 0
         assert "widget" not in lab.page.locator(".jp-Notebook").inner_text()
 
@@ -94,23 +94,23 @@ def test_the_first_notebook_unrun_then_run_then_saved_and_reopened(lab):
     assert "find_spec" not in lab.page.locator(".jp-Notebook").inner_text()
     lab.run_all()
     assert "m_max = 0.01, NP = 50" in move(lab, "m_max")
-    expect(lab.page.locator(STILL)).to_have_count(2, timeout=30_000)
+    expect(lab.page.locator(STILL)).to_have_count(2, timeout=PATIENCE_MS)
     lab.wait_until_idle()
     lab.save()
 
     lab.open("mine.ipynb")  # with a new kernel
-    expect(lab.page.get_by_text("model not found").first).to_be_attached(timeout=30_000)
+    expect(lab.page.get_by_text("model not found").first).to_be_attached(timeout=PATIENCE_MS)
     shows_only_pictures()
     lab.run_all()
     assert "m_max = 0.005, NP = 60" in move(lab, "NP")
-    expect(lab.page.locator(STILL)).to_have_count(2, timeout=30_000)
+    expect(lab.page.locator(STILL)).to_have_count(2, timeout=PATIENCE_MS)
 
 
 def test_a_widget_that_cannot_be_shown_leaves_the_picture(lab):
     lab.open("broken.ipynb")
     lab.run_all()
     lab.wait_until_idle()
-    expect(lab.page.locator(".jupyter-widgets-error-widget")).to_be_attached(timeout=30_000)
+    expect(lab.page.locator(".jupyter-widgets-error-widget")).to_be_attached(timeout=PATIENCE_MS)
     assert lab.pictures() == 1
     assert lab.page.locator(".jupyter-widgets-error-widget").is_hidden()
 
@@ -131,13 +131,31 @@ def test_a_drag_draws_before_release_skips_values_and_ends_on_the_last(lab):
     panel = lab.panels()
     assert len(lab.drag(panel, "n", [0.5, 0.1, 1.1], seconds=3)) >= 2
     summary = panel.locator(".rcbbo-summary")
-    expect(summary).to_contain_text("n is 100,", timeout=30_000)
+    expect(summary).to_contain_text("n is 100,", timeout=PATIENCE_MS)
     text = summary.inner_text()
     picture = pixels(panel)
     assert int(text.split()[-1].rstrip(".")) < 30  # of some 180 values passed
     move(lab, "n", -1)
     assert "n is 100," in move(lab, "n")
     assert pixels(panel) == picture
+
+
+def test_a_panel_is_sharp_and_follows_the_windows_width(lab):
+    lab.open("slow.ipynb")
+    lab.run_all()
+    picture = lab.panels().locator("img")
+    expect(picture).to_have_js_property("naturalWidth", 1640, timeout=PATIENCE_MS)
+    for width, height, least, most in [
+        (1920, 1000, 1300, 1640),
+        (700, 900, 200, 700),
+        (1280, 720, 800, 1000),
+    ]:
+        lab.page.set_viewport_size({"width": width, "height": height})
+        lab.page.wait_for_function(
+            """([{ width, height }, least, most]) =>
+                least < width && width < most && Math.abs(width / height - 8.2 / 3.1) < 0.05""",
+            arg=[picture.element_handle(), least, most],
+        )
 
 
 @pytest.mark.parametrize("path", WITH_PANELS, ids=lambda path: path.stem)

@@ -101,6 +101,17 @@ def test_repainting_gives_the_picture_that_a_fresh_drawing_would(name):
     assert np.array_equal(decoded, panel._canvas._agg.buffer_rgba())
 
 
+def test_a_live_picture_has_twice_the_resolution_of_the_stored_one_and_outlasts_it():
+    panel = PANELS["rates.rates_panel"]()
+    live = bytes(panel.image.value)
+    stored = panel._repr_mimebundle_()["image/png"]
+    Image.open(io.BytesIO(live)).verify()  # the checksums
+    widths = [Image.open(io.BytesIO(png)).width for png in (live, stored)]
+    assert widths == pytest.approx([1640, 820], rel=0.05)
+    panel._render()
+    assert bytes(panel.image.value) == live
+
+
 def test_a_readers_own_style_does_not_reach_our_pictures_and_stays_theirs():
     def pictures():
         panel = playground(max_nffes=200)

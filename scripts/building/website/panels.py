@@ -23,6 +23,7 @@ from PIL import Image
 from rcbbo_nb.teaching._drawing import described
 from rcbbo_nb.teaching.exercises._excerpts import statements, with_what_they_use
 from rcbbo_nb.teaching.panel import Panel
+from rcbbo_nb.teaching.style import DPI
 
 from . import CACHE, package_files
 
@@ -57,6 +58,8 @@ def _draw(code: str, grid: Grid, folder: Path) -> None:
     names: dict[str, Any] = {"__name__": "__main__"}
     exec(code, names)
     panel: Panel = names["panel"]
+    panel._canvas.figure.set_dpi(DPI)  # half of a live panel's, since the book has thousands
+    panel._canvas.forget_background()
     choices = offered(panel, grid)
     start = {n: c.value for n, c in panel.controls.items()}
     values = {name: [value for _, value in pairs] for name, pairs in choices.items()}
