@@ -10,11 +10,10 @@ ROOT = HERE.parents[2]
 CHAPTERS = {
     "": "00_start_here",
     "Main path: the algorithm": "01_biogeography_rates 02_migration 03_gaussian_mutation "
-    "04_cauchy_mutation 05_levy_mutation 06_the_whole_algorithm",
-    "Main path: the results": "12_table2 13_figure1 14_table3",
-    "Main path: the explanation": "16_why_it_works",
-    "Background": "07_benchmark_gallery 08_comparing_fairly 09_evolutionary_programming "
-    "10_your_own_problem 11_what_the_paper_leaves_out",
+    "04_cauchy_mutation 05_levy_mutation 06_the_whole_algorithm 07_benchmark_gallery",
+    "Main path: the results": "12_table2 13_figure1 16_why_it_works 14_table3",
+    "Background": "08_comparing_fairly 09_evolutionary_programming 10_your_own_problem "
+    "11_what_the_paper_leaves_out",
     "Beyond the paper": "15_invent_your_own",
 }
 MANUAL = "README docs/reference docs/teaching docs/browser docs/replication docs/comparisons "
