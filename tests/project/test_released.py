@@ -9,14 +9,15 @@ import sys
 import tarfile
 from pathlib import Path
 
-import griffe
 import nbformat
 import pytest
+from building import website
+from interface import breaking_changes, command_facts, notebook_facts, output_of
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
 from notebook_files import ROOT, printed, read, tagged
 
-from rcbbo_nb._cli import main
+from rcbbo_nb._cli import jupyter, main
 
 # Each release's commit, and its number of notebooks.
 RELEASES = {
@@ -55,23 +56,47 @@ def releases(tmp_path_factory, need):
     return folders
 
 
-# Changed defaults: new names for the same values, and the size of the star on a map.
-HARMLESS = r"_DEFAULT_STORE -> DEFAULT_STORE|_SHIPPED_RUNS -> SWEEP_RUNS|draw_optimum.*15 -> 19"
-
-
-def breaking_changes(old, new):
-    packages = [
-        griffe.load("rcbbo_nb", search_paths=[f], try_relative_path=False) for f in (old, new)
-    ]
-    found = griffe.find_breaking_changes(*packages)
-    # A constant may be written in a new way. What a seed gives is tested below.
-    kept = [each for each in found if each.kind != griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE]
-    return [each.explain() for each in kept if not re.search(HARMLESS, each.explain())]
-
-
 @pytest.mark.parametrize("version", NEWEST_OR_SLOW)
 def test_every_released_name_and_parameter_is_still_there(version, releases):
     assert breaking_changes(releases[version], ROOT) == []
+
+
+# These two now depend on the other options, so the parser leaves them open. See the next test.
+DECIDED_LATER = r"--runs: .*default 50$|recompute: .*default True$"
+
+
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW)
+def test_every_released_option_is_still_there_with_its_default(version, releases):
+    lost = command_facts(releases[version]) - command_facts(ROOT)
+    assert [fact for fact in lost if not re.search(DECIDED_LATER, fact)] == []
+
+
+def test_the_defaults_that_the_parser_leaves_open(monkeypatch):
+    given = {}
+    monkeypatch.setattr(jupyter, "execute", lambda name, _, plan: given.update({name[:2]: plan}))
+    assert main(["reproduce"]) == 0
+    assert list(given) == ["12", "13", "14", "11"]
+    for plan in given.values():
+        assert (plan["recompute"], plan["functions"]) == (True, None)
+        assert not {"runs", "extra"} & set(plan)  # the notebooks' own defaults apply
+    assert [given[number]["reading"] for number in ("12", "13")] == ["authors"] * 2
+
+
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW)
+def test_every_released_notebook_keeps_its_name_and_its_parameters(version, releases):
+    then = notebook_facts(releases[version])
+    assert "12_table2.ipynb: runs = 50" in then
+    assert then - notebook_facts(ROOT) == set()
+
+
+@pytest.mark.parametrize("version", NEWEST_OR_SLOW[2:])  # the site came with 0.3
+def test_the_site_is_built_with_every_released_page(version, releases):
+    """tests/site/test_book.py checks that each name in these two lists gets its address."""
+    folder = releases[version]
+    pages = {f"docs/{path.stem}" for path in folder.glob("docs/*.md")}
+    assert pages | {"README", "data/README", "CONTRIBUTING"} <= set(website.MANUAL.split())
+    lessons = {path.name for path in folder.glob("notebooks/*.ipynb")}
+    assert lessons <= {path.name for path in website.NOTEBOOKS}
 
 
 def edited_copy(file, old, new):
@@ -85,21 +110,26 @@ def edited_copy(file, old, new):
     return Path("copy").resolve()
 
 
-def output_of(script, package):
-    environment = os.environ | {"PYTHONPATH": str(package)}
-    return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-
-
 @pytest.mark.parametrize(
     ("file", "old", "new", "name"),
     [
-        ("experiments/study.py", "output_path", "file_for", "Study.output_path"),
         ("teaching/__init__.py", "from .source import show_source\n", "", "show_source"),
+        ("teaching/panel.py", "def save(", "def write(", "Panel.save"),
+        ("_racing/report.py", "def ecdf(", "def profile(", "Race.ecdf"),
+        ("_racing/__init__.py", "-> Race:", "-> Any:", "race no longer gives a Race"),
+        ("teaching/exercises/_parts.py", "def seconds_for(", "def time(", "Parts.seconds_for"),
+        ("_running/results.py", "error_curves", "error_history", "Runs.error_curves"),
     ],
 )
 def test_a_lost_name_is_noticed(file, old, new, name):
     [change] = breaking_changes(ROOT, edited_copy(file, old, new))
     assert name in change
+
+
+@pytest.mark.parametrize(("old", "new"), [('"--seed"', '"--seeds"'), ("=2010", "=2011")])
+def test_a_changed_option_is_noticed(old, new):
+    [lost] = command_facts(ROOT) - command_facts(edited_copy("_cli/__init__.py", old, new))
+    assert "reproduce --seed:" in lost
 
 
 # Long enough for step sizes to reach their limits, and for every stock of random numbers to be

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from building.website import MANUAL
 from driving.site_driver import visit
 from notebook_files import NOTEBOOKS, PANEL_CALL, ROOT, WITH_PANELS, numbered, printed, read
 from playwright.sync_api import expect
@@ -36,6 +37,13 @@ def clipped_code(page):
     return page.locator("article pre").evaluate_all(
         "all => all.filter(pre => pre.scrollWidth > pre.clientWidth + 1).length"
     )
+
+
+def test_every_lesson_and_page_has_its_released_address():
+    addresses = ["index.html", "search.html", "lite/lab/index.html"]
+    addresses += [f"{page}.html" for page in [*MANUAL.split(), *(path.stem for path in NOTEBOOKS)]]
+    addresses += [f"lite/files/{path.name}" for path in NOTEBOOKS]
+    assert [address for address in addresses if not (SITE / address).is_file()] == []
 
 
 def test_every_link_leads_somewhere():
