@@ -71,7 +71,7 @@ def test_a_wrong_formula(source, hint):
             "return list(1 - species / pop_size),",
             "a list",
         ),
-        ("rates", ", species / pop_size", ", species / pop_size - 1e-16", "lesson 6's loop raised"),
+        ("rates", ", species / pop_size", ", species / pop_size - 1e-16", "-1e-16"),
         ("reflect", "return x", "return x.tolist()", "lesson 6 needs NumPy arrays"),
         (
             "elitism",
@@ -317,15 +317,15 @@ def test_a_renamed_function_is_told_its_name():
         check(answer(LOOPS.replace("migrate", "my_migrate")))
 
 
-def test_a_loop_may_count_on_a_habit_of_its_own_parts():
-    loop = inspect.getsource(plain.rcbbo).replace("mutate(children, m, step, rng)", "children")
-    loop = loop.replace(
-        "        children = reflect",
-        "        mutate(children, m, step, rng)\n        children = reflect",
-    )
-    in_place = inspect.getsource(plain.mutate).replace("population.copy()", "population")
-    assert check(answer(f"{loop}\n{in_place}"))
-    assert not check(answer(loop))
+def test_a_rate_that_rounding_takes_below_zero_is_shown():
+    def rates(pop_size):
+        lam = np.cumsum(np.full(pop_size, 1 / pop_size))
+        return lam, 1 - lam
+
+    feedback = check(rates)
+    size, value = re.match(r"rates\((\d+)\) .*?(-\d\S*e-\d+)", feedback.message).groups()
+    assert not feedback
+    assert float(value) == pytest.approx(rates(int(size))[1].min(), rel=0.05, abs=0)
 
 
 @pytest.mark.parametrize(

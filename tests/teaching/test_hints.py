@@ -78,6 +78,10 @@ MISTAKES = [  # the last entry is a part of the cause, or "" if none may be name
     ("rcbbo", "= reflect(", "= np.clip(", ""),
     ("rcbbo", "children, costs, parents, parent_costs", "parents, parent_costs, children, costs",
      ""),
+    ("rcbbo", "costs, parents, parent_costs", "costs, population, parent_costs", ""),
+    ("rcbbo", "reflect(mutate(children, m, gaussian, rng),",
+     "reflect((mutate(children, m, gaussian, rng), children)[1],", "what mutate returns"),
+    ("rcbbo", "population = clear_duplicates", "clear_duplicates", "keep its result"),
     ("rcbbo", "rng), low, high)", "rng), 0, high)", ""),
     ("rcbbo", "rng), low, high)", "rng), low[0], high[0])", ""),
     ("rcbbo", "m, gaussian,", "m, lambda rng, n: rng.standard_cauchy(n),", ""),
@@ -100,6 +104,63 @@ def test_a_beginners_mistake_gets_the_evidence_and_no_wrong_cause(name, old, new
     assert feedback.status == "Not yet"
     assert re.match(rf"{name.split()[0]}\(.*\) .*should", feedback.message)
     assert expected in cause(feedback) if expected else cause(feedback) == ""
+
+
+ELITES_FIRST = """def elitism(children, costs, parents, parent_costs, elites):
+    kept = len(children) - elites
+    population = np.vstack([parents[:elites], children[:kept]])
+    return population, np.append(parent_costs[:elites], costs[:kept])
+"""
+ELITES_SORTED = """def elitism(*generations):
+    return best_first(*plain.elitism(*generations))
+"""
+ELITES_IN_PLACE = """def elitism(children, costs, parents, parent_costs, elites):
+    for place in range(elites):
+        children[-1 - place], costs[-1 - place] = parents[place], parent_costs[place]
+    return children, costs
+"""
+REFLECT_IN_PLACE = """def reflect(x, low, high):
+    x[:] = plain.reflect(x, low, high)
+    return x
+"""
+OTHER_FORMS = {  # of the parts, as `check` accepts them
+    "elites first": [ELITES_FIRST],
+    "sorted, and with loops": [ELITES_SORTED, LOOPS, MUTATE],
+    "in place": [
+        ELITES_IN_PLACE,
+        REFLECT_IN_PLACE,
+        *(SOURCES[name].replace(".copy()", "") for name in ("mutate", "clear_duplicates")),
+    ],
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("form", OTHER_FORMS)
+def test_no_accepted_form_of_the_parts_hides_a_wrong_loop_or_its_cause(form):
+    assert all(check(as_function(part)) for part in OTHER_FORMS[form])
+    parts = "\n".join(OTHER_FORMS[form])
+    assert check(as_function(SOURCES["rcbbo"] + parts))
+    for name, old, new, expected in MISTAKES:
+        if name == "rcbbo":
+            feedback = check(as_function(SOURCES[name].replace(old, new) + parts))
+            assert feedback.status == "Not yet", new
+            assert expected in cause(feedback), new
+
+
+def test_a_wrong_loop_is_noticed_in_a_helper_and_the_students_parts_stay():
+    wrong = SOURCES["rcbbo"].replace(
+        "elitism(children, costs, parents", "keep(children, costs, population"
+    )
+    loop = as_function(f"{wrong}{ELITES_FIRST}def keep(*args): return elitism(*args)")
+    theirs = loop.__globals__["elitism"]
+    assert not check(loop)
+    assert loop.__globals__["elitism"] is theirs
+
+
+def test_a_mutate_that_ignores_step_is_told_the_possible_values():
+    message = edited("mutate with loops", "step(rng, 1)[0]", "rng.normal()").message
+    share = re.search(r"(\d+)% .*result\[0, 0\] .*\[10, 12, 15\].* step", message)[1]
+    assert int(share) == pytest.approx(30, abs=4)  # m[0] is 0.3
 
 
 def test_a_loop_that_overspends_is_shown_its_budget_and_its_population():
@@ -197,7 +258,8 @@ def test_every_small_change_to_a_solution(name):
 
 
 def test_a_wheel_that_is_wrong_in_another_way_is_not_called_unscaled():
-    assert edited("spin", "/ np.sum(mu)", "* np.sum(mu)").message.endswith("should give 1.")
+    spin = as_function("def spin(mu, u): return np.searchsorted(np.cumsum(mu) * np.sum(mu), u)")
+    assert check(spin).message.endswith("should give 1.")
 
 
 def test_calling_our_solution_is_correct_in_a_lesson_and_earns_no_point(monkeypatch):

@@ -15,7 +15,7 @@ import pytest
 from IPython.core.inputtransformer2 import TransformerManager
 from notebook_files import numbered, printed, read, tagged
 
-from rcbbo_nb import benchmark, race
+from rcbbo_nb import benchmark, race, repeat
 from rcbbo_nb.teaching import find_parts
 from rcbbo_nb.teaching.exercises import _parts
 
@@ -87,7 +87,7 @@ def test_parts_bring_their_own_helpers_even_under_one_name_and_nothing_else():
         (lambda: save_lesson(1, True, name="mine.ipynb"), "is not in this folder"),
         (lambda: save_lesson(1), "not attempted in 01_"),
         (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 0")), "in 01_.*: rates.*gave"),
-        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 1 / 0")), "'FIRST' is not def"),
+        (lambda: save_lesson(1, RATES.replace("FIRST = 1", "FIRST = 1 / 0")), "ZeroDivisionError"),
         (lambda: save_lesson(1, "def rates(n):\n    while True: pass"), "so it was stopped"),
         (lambda: save_lesson(1, "def rates(n:"), r"syntax error \(.*: def rates\(n:"),
         (lambda: save_lesson(1, f"%%timeit\n{RATES}"), "%% line above rates"),
@@ -103,10 +103,39 @@ def test_whatever_is_wrong_is_one_line_in_the_table(prepare, why):
     assert re.fullmatch(rf"ours \(.*{why}.*\)", row("rates"))
 
 
-def test_work_in_a_renamed_copy_is_found_beside_a_fresh_lesson():
+@pytest.mark.parametrize("name", ["01_mine.ipynb", f"Copy of {numbered(1).name}"])
+def test_work_in_a_renamed_copy_is_found_beside_a_fresh_lesson(name):
     save_lesson(1)
-    save_lesson(1, True, name="01_mine.ipynb")
-    assert re.fullmatch(r"yours \(solved in 01_mine.ipynb; another version .*\)", row("rates"))
+    save_lesson(1, True, name=name)
+    assert re.fullmatch(rf"yours \(solved in {name}; another version .*\)", row("rates"))
+
+
+@pytest.mark.parametrize("is_saved", [True, False])
+@pytest.mark.parametrize("fault", ["return population", "return population if log else 0"])
+def test_a_wrong_answer_makes_no_other_line_run(fault, is_saved):
+    Path("mine.txt").write_text("my notes")
+    folder = Path.cwd()
+    cells = [
+        'log = open("mine.txt", "w")',
+        'import os\nos.chdir("..")',
+        'import numpy as np\nnp.savetxt("mine.txt", [1])',
+        f"def migrate(population, lam, mu, rng):\n    {fault}",
+    ]
+    if is_saved:
+        save_lesson(2, "\n".join(cells))
+    assert "not yet correct" in row("migrate", [] if is_saved else cells)
+    assert Path.cwd() == folder
+    assert Path("mine.txt").read_text() == "my notes"
+
+
+def test_a_print_in_a_part_stays_out_of_many_runs(capsys):
+    save_lesson(
+        3, MUTATE.replace("    return population +", "    print(m)\n    return population +")
+    )
+    parts = find_parts({})
+    assert parts.yours == ["mutate"]
+    assert repeat("f16", parts.rcbbo, runs=2, max_nffes=500).spent.tolist() == [500, 500]
+    assert capsys.readouterr().out == ""
 
 
 def test_a_pasted_part_comes_first_and_a_wrong_one_is_not_dropped_in_silence():
@@ -131,11 +160,8 @@ def test_an_edited_file_is_never_overwritten():
     assert "# Lesson 4: yours" in mine.read_text()
     mine.write_text(edited := mine.read_text() + "# my idea\n")
     for _ in range(2):
-        assert (
-            find_parts({})
-            .save()
-            .startswith("Kept my_rcbbo.py, which may hold your edits. Saved my_rcbbo_2.py")
-        )
+        said = find_parts({}).save()
+        assert re.search(r"Kept my_rcbbo.py.*my_rcbbo_2.py.*Notebook 12.*my_rcbbo.py", said)
     assert mine.read_text() == edited
 
 
@@ -190,6 +216,8 @@ def test_a_slow_migrate_gets_a_smaller_run_of_its_own_until_it_is_made_fast(solv
     save_lesson(2, SLOW)
     notebook = save_lesson(6, *[True] * solved)
     del notebook.cells[next(i for i, c in enumerate(notebook.cells) if ".save(" in c.source) + 1 :]
+    if solved == 3:  # the lesson says to run that cell again
+        notebook.cells.append(nbformat.v4.new_code_cell("run_on_the_sphere(seed=2010)"))
     cells = papermill.execute_notebook(notebook, None, progress_bar=False).cells
     first, *again = [printed(c) for c in cells if "pieces are written by you" in printed(c)]
     assert f"{min(solved, 2) + 1} of the 7" in first
@@ -316,20 +344,30 @@ def run_all(cells):
     return names
 
 
+MUST_BE_PASTED = (
+    r"a star|two stars|a lambda|a default|a global|.*a list that is changed|.*main guard"
+)
+
+
 @pytest.mark.parametrize("kind", VARIED_NOTEBOOKS)
-def test_lesson_6_accepts_what_run_all_calls_correct(kind):
+def test_lesson_6_accepts_what_run_all_calls_correct_or_says_to_paste_it(kind):
     cells = VARIED_NOTEBOOKS[kind]
     is_correct = any(run_all(cells)["feedback"])
     assert is_correct == (kind != "a wrong helper")
+    is_found = is_correct and not re.match(MUST_BE_PASTED, kind)
     notebook = read(numbered(1))
-    notebook.cells[6:7] = map(nbformat.v4.new_code_cell, cells)
+    place = next(i for i, cell in enumerate(notebook.cells) if tagged(cell, "exercise"))
+    notebook.cells[place : place + 1] = map(nbformat.v4.new_code_cell, cells)
     nbformat.write(notebook, numbered(1).name)
-    assert find_parts({}).yours == ["rates"] * is_correct
-    assert (
-        row("rates", ["import numpy as np", *cells]).startswith("yours (solved in this")
-        == is_correct
-    )
-    assert find_parts({}).run(sum, [(0, 1)], 300, np.random.default_rng(1))[1] < 0.1
+    parts = find_parts({})
+    assert parts.yours == ["rates"] * is_found
+    assert ("Paste" in repr(parts)) == (not is_found)
+    assert parts.run(sum, [(0, 1)], 300, np.random.default_rng(1))[1] < 0.1
+
+    history = ["import numpy as np", *cells]
+    assert row("rates", history).startswith("yours (solved in this") == is_found
+    pasted = find_parts({"In": [*history, f"K = 1\n{SHARE}{ANSWER}".replace("(1,", "(K,")]})
+    assert pasted.yours == ["rates"]
 
 
 def test_a_helper_may_have_the_name_of_an_earlier_part():
@@ -353,9 +391,7 @@ def test_the_saved_file_has_one_docstring_and_no_other_bare_string():
 
 
 def test_one_lessons_names_do_not_reach_anothers():
-    save_lesson(
-        1,
-        f"from numpy import *\nK = 1\nK = 2\n{SHARE}{ANSWER}".replace("n + 1", "n + max([K]) - 1"),
-    )
+    answer = f"from numpy import max\nK = 1\nK = 2\n{SHARE}{ANSWER}"
+    save_lesson(1, answer.replace("n + 1", "n + max([K]) - 1"))
     save_lesson(4, "K = 1\ndef reflect(x, *ends):\n    return plain.reflect(x, *ends) * max(K, 0)")
     assert find_parts({}).yours == ["rates", "reflect"]

@@ -14,6 +14,7 @@ from ._calling import Answer, WrongError
 from ._grading import short
 
 # For each thing that can happen, whether it did, with one call in each row.
+# A name is a clause, or whole sentences if the thing must never happen.
 Events = dict[str, np.ndarray]
 
 # In standard errors. A right answer passes the first limit in all but one check in a million.
@@ -94,10 +95,13 @@ def _evidence(case: RandomCase, results: np.ndarray, solution: Answer, place: in
     name, happened = list(case.events(results).items())[place]
     expected = case.events(_known_results(solution, case))[name]
     digits = int(abs(happened.mean() - expected.mean()) < 0.02)  # or they might look equal
-    text = (
-        f"{case.label} was called {case.calls:,} times. The chance that {name} was "
-        f"{happened.mean():.{digits}%}, but should be about {expected.mean():.{digits}%}."
-    )
+    chance = f"{happened.mean():.{digits}%}"
+    text = f"{case.label} was called {case.calls:,} times. "
+    if name.endswith("."):
+        text += f"In {chance} of the calls, {name}"
+    else:
+        text += f"The chance that {name} was {chance}, "
+        text += f"but should be about {expected.mean():.{digits}%}."
     if (results == results[0]).all():
         return f"{text} Every call gave {short(results[0])}."
     telling = _shares(case, results)[place] * np.sign(happened.mean() - expected.mean())

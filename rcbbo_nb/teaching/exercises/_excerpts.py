@@ -102,22 +102,28 @@ def _read(node: ast.stmt, source: str, cell: int) -> Statement:
 def with_what_they_use(
     places: list[int], among: list[Statement], given: Collection[str] = ()
 ) -> list[Statement]:
-    """The statements at `places`, and those that set the names that they use, in their order."""
-    taken = list(places)
-    for place in taken:  # the list grows as we go
-        statement = among[place]
-        earlier = range(len(among) if statement.function else place)  # a def looks names up late
-        for name in statement.uses.difference(given):
-            setters = [other for other in earlier if name in among[other].sets]
-            taken += {*setters[-1:]} - {*taken}
-    return [among[place] for place in sorted(taken)]
+    """The statements at `places`, and those that they need, in their order.
+
+    A statement needs the last one that sets each name that it uses, unless that name is `given`.
+    """
+    needed = set()
+    waiting = set(places)
+    while waiting:
+        place = waiting.pop()
+        needed.add(place)
+        # A function looks a name up when it is called, so the name may be set below it.
+        visible = among if among[place].function else among[:place]
+        last_setter = {name: i for i, statement in enumerate(visible) for name in statement.sets}
+        names = among[place].uses.difference(given)
+        waiting |= {last_setter[name] for name in names if name in last_setter} - needed
+    return [among[place] for place in sorted(needed)]
 
 
 def moments(function: str, every: list[Statement]) -> list[list[Statement]]:
     """The notebook as far as each moment at which the function may be right, the latest first.
 
     They are each check, the end of each cell that defines it, and the end of the notebook.
-    Statements that use our own checking are left out, since we may run these again.
+    We may run these again, so statements that check an answer or open a file are left out.
     """
     defines = [s for s in every if s.defines(function)]
     if not defines:
@@ -126,7 +132,7 @@ def moments(function: str, every: list[Statement]) -> list[list[Statement]]:
     ends |= {sum(s.cell <= definition.cell for s in every) for definition in defines}
     first = every.index(defines[0])
     return [
-        [s for s in every[:end] if s.function or not s.uses & {"check", "find_parts"}]
+        [s for s in every[:end] if s.function or not s.uses & {"check", "find_parts", "open"}]
         for end in [*sorted(ends, reverse=True), len(every)]
         if end > first
     ]

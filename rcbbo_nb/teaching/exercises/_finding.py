@@ -4,8 +4,8 @@ import hashlib
 import io
 import linecache
 from collections.abc import Iterator
-from contextlib import redirect_stdout, suppress
-from functools import cache, partial
+from contextlib import redirect_stdout
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,11 +28,12 @@ def find(name: str, history: list[str], source: str) -> tuple[str, list[str]]:
         versions = moments(function, statements(cells))
         if place == "this notebook":  # its history also has every attempt that was given up
             versions = [v for v in versions if _last(function, v) == _last(function, versions[0])]
-        feedback, code, how = _first_correct(function, versions, LESSONS[name], source)
+        feedback, code = _first_correct(function, versions, source)
         if feedback:
+            how = ""
             if function != name:
                 code += f"\n\n\n{name} = {function}"
-                how += f", as {function}"
+                how = f", as {function}"
             others = [f"another version is not used ({reason})" for reason in reasons]
             return code, [f"solved in {place}{how}", *others]
         if feedback.status == "Not yet":
@@ -56,8 +57,10 @@ def _places(
             reasons.append("not attempted in this notebook")
     if lesson == 6:  # that is this notebook, and its saved copy may be older
         return
-    usual = _shipped(lesson).name
-    files = sorted(Path().glob(f"{lesson:02}*.ipynb"), key=lambda file: (file.name != usual, file))
+    usual = next(NOTEBOOKS.glob(f"{lesson:02}_*.ipynb")).name
+    # Colab calls a copy "Copy of 02_migration.ipynb", in the user's language.
+    copies = {*Path().glob(f"{lesson:02}*.ipynb"), *Path().glob(f"* {usual}")}
+    files = sorted(copies, key=lambda file: (file.name != usual, file))
     if not files:
         reasons.append(f"{usual} is not in this folder")
     for file in files:
@@ -72,57 +75,28 @@ def _places(
             reasons.append(f"in {file}, {why_missing(name, cells)}")
 
 
-def _shipped(lesson: int) -> Path:
-    return next(NOTEBOOKS.glob(f"{lesson:02}_*.ipynb"))
-
-
 def _last(function: str, version: list[Statement]) -> int:
     """The place of the function's last definition."""
     return max((i for i, s in enumerate(version) if s.defines(function)), default=-1)
 
 
 def _first_correct(
-    function: str, versions: list[list[Statement]], lesson: int, source: str
-) -> tuple[Feedback, str, str]:
-    """A verdict, the code that earned it, and how that was found.
+    function: str, versions: list[list[Statement]], source: str
+) -> tuple[Feedback, str]:
+    """A verdict, and the code that earned it.
 
-    The function and the statements that it names make a short file, so we try those first. They
-    may not be enough, so then we run all that the student wrote, from the top.
+    Run only the statements that the function needs: any other might change the student's files.
     """
     given = [function, *PARTS] if function == "rcbbo" else [function]
     failures = []
     for version in versions:
-        code = linked(
-            function, with_what_they_use([_last(function, version)], version, given), source
-        )
+        needed = with_what_they_use([_last(function, version)], version, given)
+        code = linked(function, needed, source)
         if feedback := _verdict_on(function, f"{source}\n\n\n{code}"):
-            return feedback, code, ""
-        failures.append(feedback)
-    attempts = [v for v, f in zip(versions, failures, strict=True) if f.status == "Not yet"]
-    ours = {s.text for n in {lesson, 6} for s in statements(saved_cells(_shipped(n).read_bytes()))}
-    failures = []
-    for version in attempts:
-        theirs = [place for place, s in enumerate(version) if s.text not in ours]
-        working = _those_that_run(tuple(with_what_they_use(theirs, version)), source)
-        code = linked(function, working, source, apart=True)
-        if feedback := _verdict_on(function, f"{source}\n\n\n{code}"):
-            return feedback, code, ", by running your cells from the top"
-        failures.append(feedback)
-    return [*failures, Feedback("Not attempted", "")][0], "", ""
-
-
-@cache
-def _those_that_run(wanted: tuple[Statement, ...], source: str) -> list[Statement]:
-    """A line that fails here, such as one that reads a file that is gone, is left out."""
-    working = []
-    with redirect_stdout(io.StringIO()):
-        # No %magic or !command is run again.
-        names = load(source) | {"__name__": "__main__", "get_ipython": None}
-        for statement in wanted:
-            with suppress(WrongError):
-                attempt(None, "", partial(exec, statement.text, names))
-                working.append(statement)
-    return working
+            return feedback, code
+        if feedback.status == "Not yet":
+            failures.append(feedback)
+    return failures[0] if failures else feedback, ""
 
 
 @cache

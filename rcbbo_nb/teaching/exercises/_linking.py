@@ -24,11 +24,8 @@ def preamble() -> str:
     return "\n\n\n".join([imports, *map(our_code, HELPERS)])
 
 
-def linked(name: str, wanted: list[Statement], source: str, apart: bool = False) -> str:
-    """Code that defines `name`, and can follow `source` without disturbing it.
-
-    apart: run the statements exactly as a notebook would, in a module of their own.
-    """
+def linked(name: str, wanted: list[Statement], source: str) -> str:
+    """Code that defines `name`, and can follow `source` without disturbing it."""
     earlier = statements([source])
     taken = set().union(*(s.sets for s in earlier))
     there = {*(s.text for s in earlier if _is_import(s)), *_OUR_IMPORTS, _IMPORT_PLAIN}
@@ -36,9 +33,7 @@ def linked(name: str, wanted: list[Statement], source: str, apart: bool = False)
     code = "\n\n\n".join(statement.text for statement in new)
     # Two lessons may use one name differently, and NumPy has a sum and a max of its own.
     reserved = {*taken, *dir(builtins), *(s.function for s in _OURS)} - {name}
-    if apart:
-        code = _in_a_module(name, code)
-    elif any(statement.sets & reserved for statement in new):
+    if any(statement.sets & reserved for statement in new):
         code = _enclosed(name, code, name)
     if "plain" not in taken and any(statement.text == _IMPORT_PLAIN for statement in wanted):
         module = f"from types import SimpleNamespace\n\n{inspect.getsource(plain)}"
@@ -48,15 +43,6 @@ def linked(name: str, wanted: list[Statement], source: str, apart: bool = False)
 
 def _is_import(statement: Statement) -> bool:
     return statement.text.startswith(("import ", "from "))
-
-
-def _in_a_module(name: str, code: str) -> str:
-    quoted = code.replace("\\", "\\\\").replace("'''", r"\'\'\'")
-    return (
-        "# Your cells, from the top. Their names stay apart from those of the other parts.\n"
-        "_cells = dict(globals(), __name__='__main__')\n"
-        f"exec('''\n{quoted}\n''', _cells)\n{name} = _cells[{name!r}]"
-    )
 
 
 def _enclosed(name: str, code: str, result: str) -> str:

@@ -23,6 +23,12 @@ from ._whole_loop import PARTS
 
 _PATIENCE = 180  # seconds that one part may take in a whole run
 _POP_SIZE = 100  # the default of the loop in lesson 6
+_HOW_TO_PASTE = (
+    "Did check call one of these Correct in its lesson? Then it needs other lines of that lesson, "
+    "and we do not run those again. Paste the function and its helpers into the cell above, and "
+    "run both cells. Set each constant once, with =, above the functions. Use neither import * nor "
+    "open(). "
+)
 
 
 def find_parts(notebook: dict[str, Any]) -> "Parts":
@@ -62,8 +68,10 @@ class Parts:
 
     @property
     def rcbbo(self) -> Any:
-        """The whole optimizer, as a function for `repeat` or `race`."""
-        return load(self.source)["rcbbo"]
+        """The whole optimizer, as a function for `repeat` or `race`. Its prints are hidden."""
+        names = load(self.source)
+        names["print"] = lambda *_, **__: None
+        return names["rcbbo"]
 
     def __iter__(self) -> Iterator[Callable[..., Any]]:
         names = load(self.source)
@@ -119,9 +127,14 @@ class Parts:
         write_files({file: _sealed(body)})
         imported = set(re.findall(r"^ *(?:from|import) (\w+)", self.source, re.M))
         extra = sorted(imported - {"numpy", *sys.stdlib_module_names})
-        kept = "" if file == wanted else f"Kept {wanted}, which may hold your edits. "
         needs = f"NumPy and what you imported: {', '.join(extra)}" if extra else "only NumPy"
-        return f"{kept}Saved {file}. It needs {needs}."
+        saved = f"Saved {file}. It needs {needs}."
+        if file == wanted:
+            return saved
+        return (
+            f"Kept {wanted}, which may hold your edits. {saved} Notebook 12 reads only "
+            "my_rcbbo.py, so give that name to the file that it should use."
+        )
 
     def _rows(self) -> list[list[Any]]:
         whose = {name: "yours" if name in self.yours else "ours" for name in self._reasons}
@@ -131,9 +144,11 @@ class Parts:
         ]
 
     def _caption(self) -> str:
-        if any(LESSONS[name] < 6 for name in self._written):
-            return ""
-        return f"No correct answer to lessons 1 to 5 was found in the folder {self._folder}"
+        unused = [why for name, why in self._reasons.items() if name not in self._written]
+        caption = _HOW_TO_PASTE if "not yet correct" in str(unused) else ""
+        if all(LESSONS[name] == 6 for name in self._written):
+            caption += f"No correct answer to lessons 1 to 5 was found in the folder {self._folder}"
+        return caption
 
     def __repr__(self) -> str:
         rows = [f"{name}: {whose.text} ({why})" for name, whose, why in self._rows()]

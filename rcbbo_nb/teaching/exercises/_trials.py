@@ -51,10 +51,13 @@ def _with_pairs(events: Events) -> Events:
     return events | {f"{a} and {b}": events[a] & events[b] for a, b in combinations(events, 2)}
 
 
-def _choices(possible: np.ndarray, wrong: Sequence[float] = ()) -> Callable[[np.ndarray], Events]:
+def _choices(
+    possible: np.ndarray, meaning: str, wrong: Sequence[float] = ()
+) -> Callable[[np.ndarray], Events]:
     """The events of a result whose entry [i, j] should be one of `possible[i, j]`.
 
-    `wrong` lists the other values that known mistakes give, so that no other fault looks like them.
+    meaning: what those values are, for the student.
+    wrong: the other values that known mistakes give, so that no other fault looks like them.
     """
 
     def events(results: np.ndarray) -> Events:
@@ -64,7 +67,8 @@ def _choices(possible: np.ndarray, wrong: Sequence[float] = ()) -> Callable[[np.
             entry = f"result[{i}, {j}]"
             values = results[:, i, j]
             allowed = possible[i, j]
-            strange[f"{entry} is none of {short(allowed)}"] = ~np.isin(values, allowed)
+            rule = f"It should always be one of {short(allowed)}: {meaning}."
+            strange[f"{entry} had an impossible value. {rule}"] = ~np.isin(values, allowed)
             strange |= {f"{entry} is {value:g}": values == value for value in wrong}
             usual |= {f"{entry} is {value:g}": values == value for value in allowed}
         return strange | _with_pairs(usual)
@@ -81,7 +85,7 @@ def _migration_case(name: str, lam: list[float], mu: list[float], row: list[floa
     x = _labelled(row, len(lam))
     columns = np.broadcast_to(x.T, (*x.shape, len(x)))
     arguments = {"population": x, "lam": array(lam), "mu": array(mu)}
-    return _case(name, arguments, x.shape, _choices(columns))
+    return _case(name, arguments, x.shape, _choices(columns, "the old values of its column"))
 
 
 def _migration_with(slip: str) -> Answer:
@@ -152,7 +156,8 @@ def _mutation_case(m: list[float], row: list[float], steps: list[float]) -> Rand
     x = _labelled(row, len(m))
     moves = [0, *steps]
     arguments = {"population": x, "m": array(m), "step": step}
-    return _case("mutate", arguments, x.shape, _choices(x[:, :, None] + moves, wrong=moves))
+    meaning = "the old value, or the old value plus a step that the function step gave"
+    return _case("mutate", arguments, x.shape, _choices(x[:, :, None] + moves, meaning, moves))
 
 
 def _moves(x: np.ndarray, *rest: Any) -> np.ndarray:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 from types import FunctionType
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -101,10 +102,8 @@ def _origins(runs: np.ndarray, bounds: np.ndarray) -> Events:
     return events
 
 
-def _with_globals(function: Answer, changes: dict[str, Any]) -> Answer:
+def _with_globals(function: Any, changes: dict[str, Any]) -> Answer:
     """A copy of the function that finds these under their names."""
-    if not isinstance(function, FunctionType):
-        return function
     names = function.__globals__ | changes
     return FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
 
@@ -128,9 +127,9 @@ LOOP = RandomExercise(
     ],
     {
         "has no migration": _without("migrate"),
-        "has no mutation": _without("mutate"),
-        "does not reflect at the bounds": _without("reflect"),
-        "has no duplicate clearing": _without("clear_duplicates"),
+        "has no mutation, or does not keep what mutate returns": _without("mutate"),
+        "does not reflect, or does not keep what reflect returns": _without("reflect"),
+        "has no duplicate clearing, or does not keep its result": _without("clear_duplicates"),
         "keeps no elites": partial(plain.rcbbo, elites=0),
         "keeps one elite, and not two": partial(plain.rcbbo, elites=1),
         "does not sort at the start of a generation": _with_globals(
@@ -141,10 +140,9 @@ LOOP = RandomExercise(
 
 
 def try_the_loop(answer: Answer) -> str:
-    try:  # the many runs judge the loop alone, so our parts stand in for any slow ones
-        ours = {name: getattr(plain, name) for name in PARTS}
-        return try_random_cases(_with_globals(answer, ours), LOOP)
-    except WrongError:  # but the loop may count on a habit of the student's parts
+    """Judge the loop with our parts: a right part in another form can hide a fault of the loop."""
+    ours = {name: getattr(plain, name) for name in PARTS}
+    with patch.dict(getattr(answer, "__globals__", {}), ours):  # the loop's helpers get them too
         return try_random_cases(answer, LOOP)
 
 
@@ -159,6 +157,11 @@ def try_in_the_loop(answer: Answer) -> None:
                 raise WrongError(
                     f"The numbers are right, but lesson 6 needs NumPy arrays, and {name} gave a "
                     f"{type(array).__name__}. Convert with np.array(...)."
+                )
+            if name == "rates" and array.min() < 0:
+                raise WrongError(
+                    f"rates({args[0]}) gave the value {array.min():.2g}, but no rate may be below "
+                    "0. That is a rounding error. Compute each rate with one division by NP."
                 )
         return returned
 
