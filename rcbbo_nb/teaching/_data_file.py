@@ -1,11 +1,12 @@
 """`read_columns`: read measurements from a text file, show what was read, and guess nothing."""
 
-import io
+import csv
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from statistics import mode
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,12 +15,12 @@ from .picture import picture
 from .style import INK
 from .tables import Table
 
-if TYPE_CHECKING:  # lesson 0 needs no pandas, and a browser is slow to load it
-    import pandas as pd
-
+_Rows = dict[int, list[str]]  # the cells of each row, by the number of its line
 _GAPS = ["", "nan", "na", "n/a", "#n/a"]
 _NUMBER = r"[-+]?(?:\d+[{0}]?\d*|[{0}]\d+)(?:[eE][-+]?\d+)?"  # with a place for the decimal mark
 _MAY_BE_THOUSANDS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_ADD_HEADER = "If the file has no header, add a first line with a title for each column."
+_CHOOSE_LINES = "or choose the lines with first_line and last_line."
 _SUMMARY = (
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|avg|median|min|max|minimum|maximum"
     r"|sd|std?\W*dev|std|sem|standard deviation|standard error|variance)\b.*"
@@ -42,7 +43,7 @@ def read_columns(
 
     source: the file's path, or its content as bytes. Commas, semicolons, tabs or spaces separate
         its columns. It may have a title above the line with the columns' names.
-    names: the columns to read. A row is left out if one of them is empty there.
+    names: the titles of the columns to read. A row is left out if one of them is empty there.
     decimal: "." or ",". It is needed only if the file could mean either, as with 1,200.
     first_line, last_line: the lines with the first and the last measurement. Give them to leave
         out a line of units or a total, or to say that a line with an odd label is a measurement.
@@ -52,28 +53,36 @@ def read_columns(
     from IPython.display import display
 
     names = [names] if isinstance(names, str) else list(names)
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError(f"names must be the columns' titles, as text, not {names}. {_ADD_HEADER}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
-    chosen = slice(first_line, last_line)
-    rows, places, separator = _below_the_header(_text_of(source), names, chosen)
-    cells = rows[places].set_axis(range(len(names)), axis=1)
-    has_gap = cells.map(str.lower).isin(_GAPS).any(axis=1)
-    if has_gap.all():
+    lines = _text_of(source).split("\n")
+    header, titles, places, separator = _header(lines, names)
+    rows = {
+        line: _as_wide_as(titles, row, line, separator)
+        for line, row in _split(lines[header:], separator, header + 1).items()
+        if any(row) and (first_line or 0) <= line <= (last_line or line)
+    }
+    cells = {line: [row[place] for place in places] for line, row in rows.items()}
+    gaps = [line for line, row in cells.items() if any(text.lower() in _GAPS for text in row)]
+    for line in gaps:
+        del rows[line]
+    if not rows:
         raise ValueError(f"No row has a number in each of {names}.")
     if last_line is None:
-        _refuse_odd_labels(rows[~has_gap], places)
-    numbers = _as_numbers(cells, decimal, separator)[~has_gap]
+        _refuse_odd_labels(rows, places)
+    _require_numbers(cells, decimal, separator)
+    numbers = {line: [float(text.replace(",", ".")) for text in cells[line]] for line in rows}
 
-    caption = (
-        f"Read {len(numbers):,} rows, from line {numbers.index[0]} to line {numbers.index[-1]}."
-    )
-    if gaps := [str(line) for line in rows.index[has_gap]]:
-        listed = ", ".join(gaps[:10]) + ", ..." * (len(gaps) > 10)
+    caption = f"Read {len(rows):,} rows, from line {min(rows)} to line {max(rows)}."
+    if gaps:
+        listed = ", ".join(map(str, gaps[:10])) + ", ..." * (len(gaps) > 10)
         caption += f" Left out, because a value is missing: line{'s' * (len(gaps) > 1)} {listed}."
-    shown = [[line, *(f"{value:.12g}" for value in row)] for line, *row in numbers.itertuples()]
+    shown = [[line, *(f"{value:.12g}" for value in row)] for line, row in numbers.items()]
     if len(shown) > 12:
         shown[6:-6] = [["..."] * len(shown[0])]
-    columns = numbers.to_numpy().T
+    columns = np.transpose([*numbers.values()])
     display(Table(["line", *names], shown, caption))
     display(_plotted(columns, names))
     return columns
@@ -97,114 +106,105 @@ def _text_of(source: str | os.PathLike[str] | bytes) -> str:
     return re.sub(r"\r\n?", "\n", text).replace("−", "-")
 
 
-def _below_the_header(
-    text: str, names: list[str], chosen: slice
-) -> tuple["pd.DataFrame", list[int], str]:
-    """The rows as text, by line number; the places of the named columns; and the separator."""
-    lines = text.split("\n")
+def _split(lines: list[str], separator: str, first_line: int) -> _Rows:
+    """The one parser, for the header and for the rows. A quoted note may take several lines."""
+    if separator == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    rows = {}
+    line = first_line
+    with suppress(csv.Error):  # a quotation mark has swallowed more than csv allows
+        for row in reader:
+            if any(separator in cell.partition("\n")[2] for cell in row):
+                break
+            rows[line] = [cell.strip() for cell in row]
+            line = first_line + reader.line_num
+        else:
+            return rows
+    raise ValueError(f"Line {line} has a quotation mark that it does not close. Remove it.")
+
+
+def _header(lines: list[str], names: list[str]) -> tuple[int, list[str], list[int], str]:
+    """The header's line number, its titles, the places of the named columns, and the separator."""
     for same in (str, str.casefold):  # t and T may be two columns, so try the exact case first
         wanted = [same(name.strip("# ")) for name in names]
         for separator in ";\t, ":  # spaces last, since a title may mention the columns
             for number, line in enumerate(lines[:100], start=1):
                 # np.savetxt starts the header with "# ".
-                cells = re.findall(
-                    rf'(?:^|{separator}) *("[^"]*"|[^{separator}]*)', line.lstrip("# ")
-                )
-                titles = [same(cell.strip('" ')) for cell in cells]
+                titles = list(map(same, _split([line.lstrip("# ")], separator, number)[number]))
                 if not set(wanted) <= set(titles):
                     continue
                 if sum(map(titles.count, set(wanted))) != len(names):
                     raise ValueError(
                         f"Line {number}, {line!r}, needs one column for each of {names}."
                     )
-                rows = _rows(lines[number:], number + 1, separator, len(titles), chosen)
-                return rows, list(map(titles.index, wanted)), separator
-    raise ValueError(f"No line names all of {names}. The file starts with {text[:80]!r}.")
-
-
-def _rows(
-    lines: list[str], first_line: int, separator: str, width: int, chosen: slice
-) -> "pd.DataFrame":
-    import pandas as pd
-
-    most = max([width, *(line.count(separator) + 1 for line in lines)])
-    text = "\n".join([*lines, separator])  # pandas needs at least one row
-    try:
-        rows = pd.read_csv(
-            io.StringIO(text), sep=separator, names=range(most + 1), dtype=str, na_filter=False,
-            skip_blank_lines=False, skipinitialspace=True,
-        )  # fmt: skip
-        heights = rows.map(lambda cell: cell.count("\n")).sum(axis=1) + 1  # a note may have several
-        rows.index = first_line + heights.cumsum() - heights
-        swallows = rows.map(lambda cell: separator in cell.partition("\n")[2]).any(axis=1)
-        unclosed = list(rows.index[swallows])
-    except pd.errors.ParserError:
-        unclosed = [n for n, line in enumerate(lines, first_line) if line.count('"') % 2]
-        if not unclosed:
-            raise
-    if unclosed:
-        raise ValueError(
-            f"Line {unclosed[0]} has a quotation mark that it does not close. Remove it."
-        )
-    rows = rows.map(str.strip).loc[chosen]
-    rows = rows[rows.ne("").any(axis=1)]
-    has_more = rows.iloc[:, width:].ne("").any(axis=1)
-    # Between spaces, nothing shows which of the entries is missing.
-    has_fewer = rows[width - 1].eq("") & (separator == " ")
-    for number in rows.index[has_more | has_fewer]:
-        raise ValueError(
-            f"Line {number}, {lines[number - first_line]!r}, has "
-            f"{'more' if has_more[number] else 'fewer'} entries than the header's {width}. "
-            "Correct the file, or choose the lines with first_line and last_line."
-        )
-    return rows.iloc[:, :width]
-
-
-def _refuse_odd_labels(rows: "pd.DataFrame", places: list[int]) -> None:
-    """Stop at a label such as Total, and at last rows whose labels are unlike most others'."""
-    for place in sorted(set(range(rows.shape[1])) - set(places)):
-        labels = rows[place]
-        is_odd = labels.str.fullmatch(_SUMMARY, case=False)
-        if place < min(places):  # a column further right may hold occasional notes
-            forms = labels.str.replace(r"[-+]?\d[\d.,]*", "9", regex=True)
-            forms = forms.map(lambda form: re.sub(r"[^\W\d]+(\W+[^\W\d]+)*", "a", form))
-            differs = forms != forms.value_counts(sort=False).idxmax()
-            if differs.sum() <= len(rows) / 2:
-                is_odd |= differs.iloc[::-1].cummin().iloc[::-1]  # only those at the end
-        if is_odd.any() and not is_odd.all():
-            line = rows.index[is_odd][0]
-            raise ValueError(
-                f"Line {line} has the label {labels[line]!r}, which is unlike the others. If the "
-                f"measurements end above it, pass last_line={line - 1}. If every line is a "
-                f"measurement, pass last_line={rows.index[-1]}. Otherwise delete that line."
-            )
-
-
-def _as_numbers(cells: "pd.DataFrame", decimal: str | None, separator: str) -> "pd.DataFrame":
-    import pandas as pd
-
-    texts = pd.Series(cells.to_numpy().ravel(), cells.index.repeat(cells.shape[1]))
-    texts = texts[~texts.str.lower().isin(_GAPS)]
-    marked = texts[texts.str.fullmatch(_NUMBER.format(".,")) & texts.str.contains("[.,]")]
-    if decimal is None:
-        clear = marked[~marked.str.fullmatch(_MAY_BE_THOUSANDS)]
-        if len(clear):
-            decimal = "," if "," in clear.iloc[0] else "."
-        elif len(marked) and (separator == ";" or marked.str.contains(",").any()):
-            raise ValueError(
-                f"Line {marked.index[0]} has {marked.iloc[0]}, which may be near one or over a "
-                "thousand. Pass decimal='.' or decimal=',', and save without thousands separators."
-            )
-    decimal = decimal or "."
-    for line, text in texts[~texts.str.fullmatch(_NUMBER.format(decimal))].items():
-        raise ValueError(
-            f"Line {line} has {text!r}, which is not a plain number with {decimal!r} as its "
-            "decimal mark. Save without thousands separators, or choose the lines with "
-            "first_line and last_line."
-        )
-    return cells.map(
-        lambda text: np.nan if text.lower() in _GAPS else float(text.replace(",", "."))
+                return number, titles, list(map(titles.index, wanted)), separator
+    raise ValueError(
+        f"No line names all of {names}. The file starts with {lines[:2]!r:.120}. {_ADD_HEADER}"
     )
+
+
+def _as_wide_as(titles: list[str], row: list[str], line: int, separator: str) -> list[str]:
+    width = len(titles)
+    # Between spaces, nothing shows which of the entries is missing.
+    if any(row[width:]) or (len(row) < width and separator == " "):
+        raise ValueError(
+            f"Line {line}, {row}, has {'more' if row[width:] else 'fewer'} entries than the "
+            f"header's {width}. Correct the file, {_CHOOSE_LINES}"
+        )
+    return (row + [""] * width)[:width]
+
+
+def _refuse_odd_labels(rows: _Rows, places: list[int]) -> None:
+    """Stop at a label such as Total, and at last rows whose labels are unlike most others'."""
+    for place, labels in enumerate(zip(*rows.values(), strict=True)):
+        if place in places:
+            continue
+        is_odd = np.array([bool(re.fullmatch(_SUMMARY, label, re.I)) for label in labels])
+        if place < min(places):  # a column further right may hold occasional notes
+            forms = list(map(_form, labels))
+            differs = np.array(forms) != mode(forms)
+            if differs.mean() <= 0.5:
+                is_odd |= np.minimum.accumulate(differs[::-1])[::-1]  # only those at the end
+        if is_odd.any() and not is_odd.all():
+            line = list(rows)[is_odd.argmax()]
+            raise ValueError(
+                f"Line {line} has the label {rows[line][place]!r}, which is unlike the others. If "
+                f"the measurements end above it, pass last_line={line - 1}. If every line is a "
+                f"measurement, pass last_line={max(rows)}. Otherwise delete that line."
+            )
+
+
+def _form(label: str) -> str:
+    """Numbers become 9 and words become a, so that "May 8" and "June 10" have one form."""
+    return re.sub(r"[^\W\d]+(\W+[^\W\d]+)*", "a", re.sub(r"[-+]?\d[\d.,]*", "9", label))
+
+
+def _require_numbers(cells: _Rows, decimal: str | None, separator: str) -> None:
+    """Stop unless all are plain numbers with the same decimal mark. The first clear one sets it."""
+    texts = [(line, text) for line in cells for text in cells[line] if text.lower() not in _GAPS]
+    unclear = ""
+    for line, text in texts:
+        mark = "," if "," in text else "."
+        if mark in text and not decimal and re.fullmatch(_NUMBER.format(mark), text):
+            if not re.fullmatch(_MAY_BE_THOUSANDS, text):
+                decimal = mark
+            elif (mark, separator) != (".", ","):  # between commas, a point is the decimal mark
+                unclear = unclear or f"Line {line} has {text}"
+    if unclear and not decimal:
+        raise ValueError(
+            f"{unclear}, which may be near one or over a thousand. "
+            "Pass decimal='.' or decimal=',', and save without thousands separators."
+        )
+    decimal = decimal or "."
+    for line, text in texts:
+        if not re.fullmatch(_NUMBER.format(decimal), text):
+            cure = "Correct or empty that entry"
+            if re.fullmatch(r"[-+]?\d[\d.,'\s]+", text):
+                cure = f"Use {decimal!r} as the decimal mark and no thousands separators"
+            raise ValueError(
+                f"Line {line} has {text!r}, which is not a plain number. {cure}, {_CHOOSE_LINES}"
+            )
 
 
 @picture(2.4)

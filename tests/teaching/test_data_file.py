@@ -52,6 +52,44 @@ def test_ordinary_files(text):
 
 
 @pytest.mark.parametrize(
+    "content",
+    [
+        b"t y \n1 2.5 \n2 3.5 \n",
+        b't,"pipe 3"", steel",y,z\n1,2,2.5,7\n2,3,3.5,8\n',
+        b"# t y\n1\t2.5\n2\t3.5\n",
+        b'"5 cups\nt,y\n1,2.500\n2,3.500\n',
+    ],
+)
+def test_the_header_is_split_as_the_rows_are(content):
+    assert read_columns(content, ["t", "y"]).tolist() == [[1, 2], [2.5, 3.5]]
+
+
+@pytest.mark.parametrize("separator", "\t; ")
+def test_a_point_that_may_separate_thousands_is_asked_about(separator):
+    text = "t|°C\n0|1.200\n5|1.100\n10|950\n".replace("|", separator)
+    with pytest.raises(ValueError, match=r"Line 2 .*1\.200.*decimal="):
+        columns(text)
+    assert columns(text, decimal=".")[1] == [1.2, 1.1, 950]
+
+
+@pytest.mark.parametrize("names", [["t", "y"], [0, 1]])
+def test_a_file_without_a_header_is_told_to_add_one(names):
+    with pytest.raises(ValueError, match="no header, add"):
+        read_columns(b"0,1\n2,3.5\n", names)
+
+
+def test_a_spreadsheets_error_is_not_taken_for_thousands():
+    with pytest.raises(ValueError, match=r"Line 3 .*#DIV/0!") as stop:
+        columns(TABLE.replace("10;", "10;#DIV/0!"))
+    assert "thousands" not in str(stop.value)
+
+
+def test_an_open_quotation_mark_in_a_large_file_is_named():
+    with pytest.raises(ValueError, match=r"Line 2 .*quotation mark"):
+        columns('t;°C;note\n0;1;"open\n' + "2;3;\n" * 50_000)
+
+
+@pytest.mark.parametrize(
     "rows",
     [
         [[1, 2], [2, 4], [3, 6], [6, 12]],  # the last happens to be the sum
@@ -130,3 +168,13 @@ def test_lesson_10_fits_the_file_that_is_named():
     said = printed(papermill.execute_notebook(notebook, None, progress_bar=False).cells[0])
     fitted = [float(value) for value in re.findall(r"\w = (\S+), from the range", said)]
     assert fitted == pytest.approx([10, 50, 30], rel=0.05)
+
+
+def test_lesson_10_fits_nothing_if_the_file_cannot_be_read():
+    cells = [cell.source for cell in read(numbered(10)).cells if cell.cell_type == "code"]
+    imports, reading, fitting = [c for c in cells if "read_columns" in c or "def cooling" in c]
+    exec(f"{imports}\n{reading}", names := {})
+    with pytest.raises(FileNotFoundError):
+        exec(reading.replace("data_file = None", 'data_file = "gone.csv"'), names)
+    with pytest.raises(AssertionError, match="no data"):
+        exec(fitting, names)
