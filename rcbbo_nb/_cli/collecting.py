@@ -101,9 +101,12 @@ def _read(
             unused.append(f"{file} {error}. You can also rename it, or {_OPTION}.")
             continue
         who = who._replace(student=old_ids.get(who.student, who.student))
-        for name, share in shares.items():
+        # An answer may be pasted into another lesson, so the file's text says which lesson it is.
+        sources = {cell.source for cell in cells}
+        fits = {n: (sum(c.source in sources for c in handouts[n].cells), shares[n]) for n in shares}
+        for name, fit in fits.items():
             hand_in = _HandIn(file, who, *repaired(handouts[name], cells))
-            found = main if share == max(shares.values()) else also
+            found = main if fit == max(fits.values()) else also
             # On Windows and macOS, Ann and ann would share a folder.
             found[who.student.casefold()].setdefault(name, []).append(hand_in)
     # A file may hold some answers of another lesson too. They count if that lesson has no file.

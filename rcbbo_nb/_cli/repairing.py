@@ -43,7 +43,7 @@ def _counterpart(ours: Any, cells: list[Any]) -> Any:
     """The student's cell in the role of one of the handout's, or None."""
     name = _about(ours)["grade_id"]
     definition = rf"\bdef\s+{re.escape(name)}\b"
-    free = [cell for cell in cells if cell.cell_type == ours.cell_type and "role" not in cell]
+    free = [cell for cell in cells if "role" not in cell]
     found = [cell for cell in free if _about(cell).get("grade_id") == name]
     if _has_code(ours, definition):
         found += [cell for cell in free if _has_code(cell, definition)]
@@ -51,7 +51,8 @@ def _counterpart(ours: Any, cells: list[Any]) -> Any:
         found += [cell for cell in free if cell.id == ours.get("id")]
     if _about(ours).get("solution"):  # a student may write in a copy, and leave the first blank
         found.sort(key=lambda cell: cell.source == ours.source)
-    return found[0] if found else None
+    # One key press turns code into Markdown, so a cell of another type counts if there is no other.
+    return min(found, key=lambda cell: cell.cell_type != ours.cell_type, default=None)
 
 
 def share_found(handout: Any, cells: list[Any]) -> float:
@@ -70,6 +71,10 @@ def repaired(handout: Any, cells: list[Any]) -> tuple[Any, list[str]]:
         theirs = _counterpart(ours, cells)
         is_answer = _about(ours).get("solution")
         if is_answer and theirs is not None:
+            if theirs.cell_type != ours.cell_type:
+                source = theirs.source
+                theirs.clear()
+                theirs.update(ours, source=source)
             theirs["role"] = ours.metadata.nbgrader
             last_placed = theirs
             continue
@@ -89,6 +94,10 @@ def repaired(handout: Any, cells: list[Any]) -> tuple[Any, list[str]]:
         if theirs is not None and theirs.source == ours.source:
             cells = [cell for cell in cells if cell is not theirs]
         last_placed = ours
+    # An edited cell of imports may fail here, for lack of a package. So its original runs first.
+    sources = [cell.source for cell in cells]
+    imports = [c for c in handout.cells if _has_code(c, r"(?m)^(import|from) ") and not _about(c)]
+    cells[:0] = deepcopy([cell for cell in imports if cell.source not in sources])
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"  # copied cells may share one
         cell.metadata.pop("nbgrader", None)

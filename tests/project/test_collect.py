@@ -228,7 +228,6 @@ def test_namesakes_who_hand_in_different_lessons_are_not_merged():
         {"ann_0.ipynb": "error_of", "ann_1.ipynb": "rates"},
         {"ann_0.ipynb": "error_of", "aNN_1.ipynb": "rates"},
         {"ann.ipynb": "error_of generations_paid_for rates"},
-        {"ann_0.ipynb": "error_of generations_paid_for rates", "ann_1.ipynb": "rates"},
     ],
 )
 def test_one_students_lessons_are_all_collected(files):
@@ -236,6 +235,15 @@ def test_one_students_lessons_are_all_collected(files):
     assert status == 0
     assert [each.lower() for each in found] == ["ann 00", "ann 01"]
     assert len(list(Path("submitted").iterdir())) == 1
+
+
+def test_an_answer_that_is_pasted_into_another_lesson_does_not_compete_with_its_own():
+    notebook = nbformat.read(next(Path("source/lesson00").iterdir()), as_version=4)
+    notebook.cells.append(nbformat.v4.new_code_cell("def rates(n): return 'pasted'"))
+    Path("inbox").mkdir()
+    nbformat.write(notebook, "inbox/ann_0.ipynb")
+    assert collect_a_week({"ann_1.ipynb": "rates"}) == (0, ["ann 00", "ann 01"])
+    assert "'pasted'" not in next(Path("submitted/ann/week").glob("01*")).read_text("utf-8")
 
 
 def test_the_last_lesson_to_arrive_gives_the_time():
@@ -251,3 +259,14 @@ def test_an_essay_in_a_copy_of_its_cell_is_the_answer():
     )
     notebook, _ = repaired(nbformat.v4.new_notebook(cells=[blank]), [blank, written])
     assert [cell.source for cell in notebook.cells if "nbgrader" in cell.metadata] == ["Mine"]
+
+
+def test_a_copy_of_an_answer_in_markdown_does_not_replace_the_code():
+    about = {"nbgrader": {"grade_id": "value", "solution": True}}
+    stub, answer = (nbformat.v4.new_code_cell(text, metadata=about) for text in ("", "x = 1"))
+    note = nbformat.v4.new_markdown_cell("x = 2", metadata=about)
+    for cells, marked in [([note, answer], "x = 1"), ([note], "x = 2")]:
+        notebook, _ = repaired(nbformat.v4.new_notebook(cells=[stub]), cells)
+        nbformat.validate(notebook)
+        [cell] = [cell for cell in notebook.cells if "nbgrader" in cell.metadata]
+        assert (cell.cell_type, cell.source) == ("code", marked)

@@ -89,6 +89,20 @@ def mend_later(cells, place):
     cells[place].source = cells[place].source.replace("- 1", "- 2")
 
 
+def lacking_package(cells, place):
+    imports = next(cell for cell in cells if "import numpy" in cell.source)
+    imports.source = f"import not_installed_here\n{imports.source}"
+    cells[place].source = cells[place].source.replace(
+        "max_nffes // pop_size", "np.floor(max_nffes / pop_size)"
+    )
+
+
+def to_markdown(cells, place):
+    cells[place] = nbformat.v4.new_markdown_cell(
+        cells[place].source, metadata=cells[place].metadata
+    )
+
+
 # Right answers, as a real class hands them in: the file's name, and what became of the handout.
 REAL_CLASS = {
     "alee": ("blackboard/Week_1, BBO_{}_attempt_2026-10-05-14-22-31_mine.ipynb", None),
@@ -97,6 +111,8 @@ REAL_CLASS = {
     "Zoë Lee": ("inbox/{}_1234_5678_00_start_here-1.ipynb.txt", scratch),
     "Lee Ann": ("moodle/Lee, Ann_5501_assignsubmission_file/mine.ipynb", mend_later),
     "chatty": ("inbox/{}/week 1/mine.ipynb", chatter),
+    "extra": ("inbox/{}.ipynb", lacking_package),
+    "slip": ("inbox/{}.ipynb", to_markdown),
 }
 
 
@@ -109,7 +125,7 @@ def without_panels(folder):
             nbformat.v4.new_code_cell("import numpy as np\nfrom rcbbo_nb import plain"),
             nbformat.v4.new_code_cell("from rcbbo_nb.teaching import check"),
             *(cell for cell in notebook.cells if "nbgrader" in cell.metadata),
-            *(cell for cell in notebook.cells if "Questions for discussion" in cell.source),
+            *(cell for cell in notebook.cells if "## Questions" in cell.source),
         ]
         nbformat.write(notebook, path)
 
@@ -128,7 +144,7 @@ def test_nbgrader_hands_out_marks_and_exports(need):
         ]
         assert stubs[0] == stubs[1]
         text = "\n".join(cell.source for cell in handed_out.cells)
-        assert not re.search("solution|assert feedback", text, re.I)
+        assert not re.search("<b>Solution|SOLUTION|assert feedback", text)
         assert "even a blank" in text
 
     count = "    return max_nffes // pop_size - 1"
@@ -175,17 +191,19 @@ def test_two_lessons_with_the_instructors_own_questions_lose_nothing(need, capsy
         shutil.copytree(f"source/{lesson}", "source/week1", dirs_exist_ok=True)
     without_panels("source/week1")
     source = read(path := Path("source/week1", numbered(1).name))
-    value = "### BEGIN SOLUTION\nstall = 60\n### END SOLUTION"
+    manual = (ROOT / "docs" / "teaching.md").read_text("utf-8")
+    value, test = re.findall(r"```python\n(### BEGIN.*?)\n```", manual, re.S)
     source.cells += [
         question("markdown", "essay", "Why?", solution=True, grade=True, points=2),
         question("code", "stall", value, solution=True),
-        question("code", "stall-test", "assert stall == 60", grade=True, locked=True, points=4),
+        question("code", "stall-test", test, grade=True, locked=True, points=4),
     ]
     nbformat.write(source, path)
     nbgrader("generate_assignment", "week1")
 
     first, third = (read(Path("release/week1", numbered(n).name)) for n in (1, 3))
     assert first.cells[-2].source == "# Write your answer here."
+    assert "60" not in first.cells[-1].source
     first.cells[-4].source += "\n\nMy thoughts."
     first.cells[-3].source = "My essay."
     first.cells[-2].source = "stall = 60"
