@@ -1,6 +1,7 @@
 """Get the runs of several jobs: from the store, from workers, or from this process."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from ..algorithms import _checks
 from .job_runs import JobRuns
 from .jobs import Job
 from .results import Run
-from .store import has_runs
+from .store import DEFAULT_STORE, has_runs
 from .workers import Workers
 
 _MAX_CURVE_VALUES = 200_000_000  # 1.6 GB
@@ -62,6 +63,8 @@ def run_jobs(
         folder = Path(store).expanduser()
         had_runs = resume and has_runs(folder)
         saved = [job_runs for job_runs in all_job_runs if resume or job_runs.job.is_ours]
+        if len(saved) < len(jobs) and folder != DEFAULT_STORE:
+            warnings.warn("Runs of your own code are not saved without resume=True.", stacklevel=3)
         # To find the saved runs of a user's code, run 0 is made again, which may take long.
         is_slow = sum(not job_runs.job.is_ours for job_runs in saved) > 1
         reused = 0

@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 from .first_run import FirstRun
@@ -53,10 +54,18 @@ def _why_not_reused(first_run: FirstRun, digests: dict[str, list[str]], store: P
                 "its code is the same, but run 0 came out differently. Does it read a file that "
                 "has changed, or make a generator or sampler without a seed? Seed that from rng."
             )
-        if differences == ["code"]:
-            names = ", ".join(changed(variables, digests)[:3]) if variables else "its code"
+        # Other code, such as a student's optimizer beside ours, can give the same run 0.
+        if differences == ["code"] and _has_code(variables.keys() & digests):
+            names = [name for name in changed(variables, digests) if name != "wrapped"]
+            if _has_code(names) or not names:
+                return "its code has changed."
+            shown = ", ".join(names[:3]).replace("<run_path>.", "")
             return (
-                f"{names} is not as it was. If that is a record which the runs keep, such as the "
+                f"{shown} is not as it was. If that is a record which the runs keep, such as the "
                 "best value so far, reset it before this call."
             )
     return ""
+
+
+def _has_code(names: Iterable[str]) -> bool:
+    return any(name.startswith("def ") for name in names)

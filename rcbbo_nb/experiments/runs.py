@@ -63,13 +63,6 @@ def repeat(
     if max_nffes is None and isinstance(function, Benchmark):
         max_nffes = paper_budget(function, algorithm if isinstance(algorithm, str) else "")
     job = make_job(function, method, seed, bounds, optimum, args, vectorized, max_nffes)
-    if store is not None and store is not DEFAULT_STORE and not resume:
-        if not job.has_our_function:
-            raise ValueError(
-                "store is for the 27 benchmarks only, unless you pass resume=True as well."
-            )
-        if not job.has_our_algorithm:
-            warnings.warn("Runs of your own code are not saved without resume=True.", stacklevel=2)
     [finished] = run_jobs([job], runs, workers, store, progress, resume)
     if doubt := job.doubt_about(finished):
         warnings.warn(doubt, stacklevel=2)

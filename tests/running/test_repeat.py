@@ -155,7 +155,6 @@ def test_an_edited_function_never_brings_back_old_results(tmp_path, monkeypatch)
     ("options", "message"),
     [
         ({"func": lambda x: 0}, "needs bounds"),
-        ({"func": lambda x: 0, "bounds": [(0, 1)], "store": "kept"}, "27 benchmarks only"),
         ({"runs": 0}, "runs must be"),
         ({"seed": -1}, "seed must be"),
         ({"workers": 0}, "workers must be"),

@@ -1,16 +1,19 @@
 """A race survives a crash, and never serves runs from before an edit."""
 
 import importlib
+import inspect
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
+from runpy import run_path
 
 import numpy as np
 import pytest
 from scipy.stats import qmc
 
-from rcbbo_nb import benchmark, minimize, race, repeat
+from rcbbo_nb import benchmark, minimize, plain, race, repeat
 
 QUIET = dict(runs=5, max_nffes=200, progress=False)
 # Run 0 never takes the branch, so making that run again cannot reveal an edit to it.
@@ -126,7 +129,8 @@ def test_an_edit_that_the_first_run_does_not_notice(old, new, reused, capsys):
     said = capsys.readouterr().out
     assert re.findall(r"Reused (\d) of 5", said) == ["0", str(reused)]
     assert "looked into" not in said
-    assert ("is not as it was" in said) == (not reused)
+    assert ("not reused" in said) == (not reused)
+    assert ("RARE" in said) == old.startswith("RARE")
 
 
 def test_a_changed_file_is_noticed_through_the_first_run():
@@ -201,6 +205,30 @@ def test_a_record_of_the_best_value_is_the_reason_given_and_resetting_it_helps(c
     said = capsys.readouterr().out
     assert re.findall(r"Reused (\d)", said) == ["0", "0", "4"]
     assert re.search("not reused: best is not as it was.*reset it", said)
+
+
+def test_a_students_file_is_said_to_have_changed_only_when_it_has(capsys):
+    def said_with(optimizer):
+        repeat("f16", optimizer, resume=True, **QUIET)
+        return capsys.readouterr().out
+
+    mine = Path("my_rcbbo.py")
+    mine.write_text(source := inspect.getsource(plain), encoding="utf-8")
+    said_with(plain.rcbbo)  # as notebook 12 does until that file exists
+    assert "not reused" not in said_with(run_path(str(mine))["rcbbo"])
+    assert said_with(run_path(str(mine))["rcbbo"]).startswith("Reused 4")
+    mine.write_text(source.replace("10_000", "20_000"), encoding="utf-8")
+    said = said_with(run_path(str(mine))["rcbbo"])
+    assert "code has changed" in said
+    assert not re.search("wrapped|run_path", said)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("run", [repeat, partial(race, ["BBO", "RCBBO-G"])])
+def test_a_store_that_would_stay_empty_is_warned_of_unless_it_is_the_default(run):
+    run(sum, bounds=[(0, 1)], store="rcbbo-output/runs", **QUIET)
+    with pytest.warns(UserWarning, match="resume=True"):
+        run(sum, bounds=[(0, 1)], store="mine", **QUIET)
 
 
 def test_other_settings_are_the_reason_given(capsys):
