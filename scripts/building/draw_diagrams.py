@@ -17,6 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Arc, Circle, Ellipse, FancyArrowPatch, FancyBboxPatch, Rectangle
 from PIL import Image
+from PIL.PngImagePlugin import Blend
+from scipy import stats
 
 from building.finished_panels import FINISHED, finished_panel
 from rcbbo_nb import benchmark, plain
@@ -28,6 +30,7 @@ from rcbbo_nb.teaching.landscape import (
     survey,
     survey_benchmark,
 )
+from rcbbo_nb.teaching.lessons import gallery, levy
 from rcbbo_nb.teaching.picture import picture, small_png
 from rcbbo_nb.teaching.style import (
     BLUE,
@@ -40,6 +43,7 @@ from rcbbo_nb.teaching.style import (
     RED,
     SKY,
     YELLOW,
+    line,
     log_scale,
 )
 
@@ -209,6 +213,39 @@ def closest(figure: Figure) -> str:
     return ""
 
 
+@picture(3.1)
+def four_densities(figure: Figure) -> str:
+    near, far = figure.subplots(1, 2, width_ratios=(1.25, 1))
+    x, stable = levy.density(0.8, 1, reach=100)
+    densities = {
+        "RCBBO-G": stats.norm.pdf(x),
+        "RCBBO-L": stable,
+        "RCBBO-C": stats.cauchy.pdf(x),
+        "BBO": np.full_like(x, 1 / 200),
+    }
+    for name, density in densities.items():
+        near.plot(x, density, **line(name, f"{name}: {density.max():.3g}"))
+        far.plot(x, density, **line(name))
+    near.set(title="short moves", xlim=(-3, 5), ylim=(-0.01, 0.43), xticks=range(-2, 5, 2))
+    near.legend(title="density at 0", loc="upper right")
+    log_scale(far)
+    far.set(title="all moves, on a log axis", xlim=(-100, 100), ylim=(1e-6, 1))
+    for ax in (near, far):
+        ax.set(xlabel="new value minus old value", ylabel="density")
+    return ""
+
+
+@picture(2.3)
+def groups(figure: Figure) -> str:
+    examples = {"one basin": "f01", "many basins": "f09", "a few basins": "f14", "rotated": "F10"}
+    for ax, (group, name) in zip(figure.subplots(1, 4), examples.items(), strict=True):
+        f = benchmark(name, 2)
+        survey_benchmark(f).draw(ax, labels=False, key=name == "F10")
+        draw_optimum(ax, f.x_optimum, size=12)
+        ax.set(title=group, xlabel=f"{name} {f.title}")
+    return ""
+
+
 @picture(2.5)
 def elites(figure: Figure) -> str:
     ax = blank(figure, (-0.6, 12.4), (-0.6, 3.6))
@@ -227,34 +264,6 @@ def elites(figure: Figure) -> str:
         arrow(ax, (9.5, 2.58 - 0.68 * row), (7.2, 2.58 - 0.68 * row), color=GREY)
     for row in range(2):
         arrow(ax, (2.3, 2.58 - 0.68 * row), (4.6, 0.54 - 0.68 * row))
-    return ""
-
-
-@picture(2.4)
-def stale(figure: Figure) -> str:
-    ax = blank(figure, (-0.1, 13.5), (-0.75, 3.05))
-    stages = {  # each habitat's point, and its stored cost
-        "two copies of the best": [((1, 0), 1), ((1, 0), 1), ((2, 1), 5)],
-        "clearing changes one copy": [((1, 0), 1), ((1, 9), 1), ((2, 1), 5)],
-        "the two elites are chosen": [((1, 0), 1), ((1, 9), 1), ((2, 1), 5)],
-    }
-    for place, (title, habitats) in enumerate(stages.items()):
-        x = 4.7 * place
-        write(ax, x + 2, 2.85, title, weight="bold", size=10)
-        for shift, heading in [(0.65, "point"), (2, "stored\ncost"), (3.3, "true\ncost")]:
-            write(ax, x + shift, 2.2, heading, size=9, color=GREY, linespacing=0.95)
-        for row, (point, stored) in enumerate(habitats):
-            y = 1.5 - 0.68 * row
-            true = np.square(point).sum()
-            fill = YELLOW if place == 2 and row < 2 else "white"
-            ax.add_patch(Rectangle((x, y - 0.28), 4, 0.56, fc=fill, ec=INK))
-            look: Any = dict(color=RED, weight="bold") if true != stored else {}
-            for shift, text in [(0.65, point), (2, stored), (3.3, true)]:
-                write(ax, x + shift, y, str(text), **look)
-        if place:
-            arrow(ax, (x - 0.62, 0.82), (x - 0.08, 0.82))
-    write(ax, 6.7, -0.5, "its stored cost is now stale", color=RED, size=9.5)
-    write(ax, 11.4, -0.5, "the worst habitat is an elite", color=RED, size=9.5)
     return ""
 
 
@@ -304,7 +313,10 @@ def de_step(figure: Figure) -> str:
 
 
 def hunt() -> bytes:
-    """A real run, as a film that needs no kernel."""
+    """A real run, as a film that needs no kernel.
+
+    It is an animated PNG, because LaTeX cannot read a GIF. A PDF shows its first frame.
+    """
     f = benchmark("f09", 2)
     frames = []
     run = film(f, resolve("RCBBO-G", pop_size=50, m_max=0.2, step_scale=0.3), 24, seed=1)
@@ -327,25 +339,36 @@ def hunt() -> bytes:
         frames.append(Image.open(io.BytesIO(small_png(frame(now).figure))).convert("RGB"))
     palette = frames[0].quantize(48)
     content = io.BytesIO()
-    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)
+    stills = [each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames]
+    first, *rest = (each.copy() for each in stills)
+    clear = 48  # a colour beyond the palette; unchanged pixels get it, which halves the file
+    first.putpalette([*(palette.getpalette() or [])[: 3 * clear], 0, 0, 0])
+    for frame_now, before in zip(rest, stills, strict=False):
+        frame_now.paste(clear, mask=Image.fromarray(np.equal(frame_now, before)))
+        frame_now.putpalette(first.getpalette() or [])
     times = [900, *[400] * 7, *[160] * (len(rest) - 8), 1800]  # the gathering is quick
-    first.save(content, "gif", save_all=True, append_images=rest, duration=times, loop=0)
+    options: Any = dict(duration=times, transparency=clear, blend=Blend.OP_OVER)
+    first.save(content, "png", save_all=True, append_images=rest, **options)
     return content.getvalue()
 
 
 DIAGRAMS: dict[str, Callable[[], Any]] = {f"loop{n}": partial(loop, n) for n in TODAY}
 DIAGRAMS |= {"islands": islands, "chain": chain, "interval": interval, "torch": torch}
-DIAGRAMS |= {"closest": closest, "elites": elites, "stale": stale, "valley": valley}
-DIAGRAMS |= {"de_step": de_step}
+DIAGRAMS |= {"closest": closest, "elites": elites, "valley": valley}
+DIAGRAMS |= {"de_step": de_step, "four_densities": four_densities, "groups": groups}
+DIAGRAMS |= {
+    f"maps_{first}_{last}": partial(gallery.landscapes, first, last)
+    for first, last in [("f01", "f07"), ("f08", "f13"), ("f14", "f23"), ("F03", "F10")]
+}
 
 
 def attach_diagrams(notebook: Any) -> None:
     for cell in notebook.cells:
         cell.pop("attachments", None)
-        for name, kind in re.findall(r"\(attachment:(\w+)\.(png|gif)\)", cell.source):
+        for name in re.findall(r"\(attachment:(\w+)\.png\)", cell.source):
             if name in FINISHED:
                 content = finished_panel(name)
             else:
                 content = hunt() if name == "hunt" else small_png(DIAGRAMS[name]().figure)
-            attachment = {f"image/{kind}": base64.b64encode(content).decode()}
-            cell.setdefault("attachments", {})[f"{name}.{kind}"] = attachment
+            attachment = {"image/png": base64.b64encode(content).decode()}
+            cell.setdefault("attachments", {})[f"{name}.png"] = attachment

@@ -27,7 +27,7 @@ PANELS["fairness.runs_panel"] = lambda: fairness.runs_panel(
     run_study("table2").errors(), "f10", ("RCBBO-G", "RCBBO-C")
 )
 PANELS["dispatch.by_hand_panel"] = lambda: dispatch.by_hand_panel(
-    *from_lesson(0, "fuel_costs", "total_cost")
+    *from_lesson(0, "fuel_costs", "total_cost", "demand")
 )
 PANELS["whole.m_max_panel"] = lambda: whole.m_max_panel(*from_lesson(6, "medians", "m_maxes"))
 

@@ -1,8 +1,11 @@
 import ast
+import base64
 import inspect
+import io
 import re
 import subprocess
 import sys
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -10,16 +13,20 @@ from building.finished_panels import FINISHED
 from building.refresh_notebooks import edition
 from notebook_files import (
     LESSONS,
+    MAIN_PATH,
     NOTEBOOKS,
     PANEL_CALL,
     RESULTS,
     ROOT,
     WITH_PANELS,
+    keys,
     numbered,
     printed,
+    questions,
     read,
     tagged,
 )
+from PIL import Image
 
 from rcbbo_nb import plain
 from rcbbo_nb._cli.jupyter import EDITION
@@ -82,7 +89,7 @@ def test_each_fault_is_noticed(fault, spoil):
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_has_exercises(path):
-    assert sum(tagged(cell, "exercise") for cell in read(path).cells) in (2, 3)
+    assert sum(tagged(cell, "exercise") for cell in read(path).cells) in (1, 2, 3)
 
 
 @pytest.mark.parametrize("path", WITH_PANELS, ids=lambda path: path.stem)
@@ -145,11 +152,25 @@ def test_each_finished_picture_is_in_a_folded_explanation():
     }
 
 
-def test_the_teaching_page_answers_every_question_for_discussion():
-    page = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
-    asked = []
-    for lesson in range(1, 7):
-        section = read(numbered(lesson)).cells[-1].source.partition("## What you learned")[0]
-        asked += [f"{lesson}.{number}" for number in re.findall(r"^(\d)\. ", section, re.M)]
-    assert {question[0] for question in asked} == set("123456")
-    assert re.findall(r"^\| (\d\.\d) \|", page, re.M) == asked
+def test_the_teaching_page_has_a_key_for_every_question_of_the_main_path():
+    asked = {lesson: questions(lesson) for lesson in MAIN_PATH[1:]}
+    assert all(len(own) in (2, 3) for own in asked.values())
+    assert sorted(keys()) == sorted(number for own in asked.values() for number in own)
+
+
+def test_the_map_and_the_links_follow_the_main_path():
+    rows = re.findall(r"^\|.*\]\((\d\d)_", read(numbered(0)).cells[-1].source, re.M)
+    assert list(map(int, rows[: len(MAIN_PATH) - 1])) == MAIN_PATH[1:]
+    for number, following in pairwise(MAIN_PATH):
+        text = "\n".join(cell.source for cell in read(numbered(number)).cells)
+        assert re.search(rf"Next.*\({numbered(following).name}\)", text), number
+
+
+@each_notebook
+def test_an_export_to_pdf_meets_only_pictures_and_subscripts_that_latex_can_read(path):
+    for cell in read(path).cells:
+        assert not re.search(r"_\\(max|min)", cell.source), "LaTeX needs braces: m_{\\max}"
+        for name, content in cell.get("attachments", {}).items():
+            picture = Image.open(io.BytesIO(base64.b64decode(content["image/png"])))
+            assert (name[-4:], picture.format) == (".png", "PNG")
+            assert picture.is_animated == (name == "hunt.png")

@@ -82,7 +82,7 @@ def test_00_the_pictures_follow_another_demand():
     star = float(dispatch.cost_map(cost, bounds).summary.split()[-1].strip(".").replace(",", ""))
     assert lowest <= star < lowest + 5
 
-    panel = dispatch.by_hand_panel(fuel_costs, cost)
+    panel = dispatch.by_hand_panel(fuel_costs, cost, 700)
     curves, bill = panel._canvas.figure.axes
     assert "generator 1: 380 MW" in curves.get_legend_handles_labels()[1]
     assert bill.get_ylim()[0] < lowest < cost(np.array([200, 120])) < bill.get_ylim()[1]

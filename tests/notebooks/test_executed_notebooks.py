@@ -28,23 +28,11 @@ SLIPS = {
     "rcbbo": ("parent_costs, 2)", "parent_costs, 0)", "no elites"),
     "exponential": (" * rng.choice([-1, 1], size)", "", "only positive"),
     "a12": (" / 2", " * 0", "as half"),
-    "expected_mutations": ("dimension * ", "", "one variable"),
-    "spin": (" / np.sum(mu)", "", "Scale the wheel"),
-    "best_reachable": ("[:-1]", "", "never gives"),
-    "chance_of_improving": ("2 * d", "d", "twice the distance"),
-    "break_even_width": (" * np.sqrt(2 * np.pi)", "", "height at 0"),
-    "cauchy_tail": ("1 - np", "np", "shorter step"),
-    "scale_of_sum": ("(1 / alpha)", "0.5", "only at alpha = 2"),
-    "tail_exponent": ("far / near", "near / far", "its negative"),
-    "my_rastrigin": ("axis=1", "", "axis=1"),
     "interaction": (" + f(x)", " - f(x)", "should give 0.5"),
     "paired_t": ("ddof=1", "", "ddof=1"),
-    "holm": ("np.logical_and.accumulate(passes)", "passes", "Stop at the first"),
-    "expected_wins": (" + 1", "", "a tie"),
     "floor_for": ("np.sqrt", "", "squared"),
     "penalized": ("np.maximum(g, 0)", "g", "is satisfied"),
     "steps_for": ("(high - low)", "high", "the width"),
-    "printed_interval": ("0.5 * ", "", "half a digit"),
     "literal_share": ("1 - (", "(", "untouched"),
     "fast_migrate": (", p=mu / mu.sum()", "", "the same chance"),
     "predicted_errors": ("(2 * density)", "density", "mean distance"),
@@ -73,25 +61,6 @@ assert all(limits(runs.x).max() <= 0 for runs in designs.runs.values())
 best_fit = optimize.least_squares(lambda p: cooling(p, x_data) - y_data, fitted.x)
 assert np.allclose(fitted.x, best_fit.x, rtol=0.02)
 """,
-    "15": """
-assert {*steps.comparisons["outcome"], *curves.comparisons["outcome"]} == {"tie"}
-blended = blends.comparisons.set_index(["function", "contender"])["outcome"]
-assert list(blended[:, "blend 0.1"]) == ["win", "win", "tie", "win"]
-assert list(blended[:, "blend 0.5"]) == ["win", "loss", "loss", "loss"]
-runs = blends.runs
-assert runs["f01", "blend 0.5"].errors.mean() > 50 * runs["f01", "paper"].errors.mean()
-assert list(loops.comparisons["outcome"][:2]) == ["win", "loss"]
-assert all(np.abs(f.x_optimum).mean() > 0.2 * f.bounds.max() for f in [*track, *course])
-assert list(outcomes.loc["CMA-ES", ["f09", "f08", "F03", "F10"]]) == ["loss", "loss", "win", "win"]
-assert outcomes.loc[["DE 0.9", "DE 0.1"], ["f09", "f08"]].values.tolist() == [
-    ["loss", "loss"], ["win", "win"]
-]
-from rcbbo_nb.experiments.comparison import extra_tests
-tested = extra_tests(study).query("baseline == 'RCBBO-G'")
-assert list(tested["outcome"]) == ["win", "loss", "win", "tie", "tie"]
-assert np.median(today.runs["F03", "CMA-ES"].errors) < 1e-8
-assert np.median(today.runs["F03", "RCBBO-G"].errors) > 1e6
-""",
     "16": """
 from rcbbo_nb.experiments.published import published
 paper = published("table2")["error"]
@@ -102,7 +71,8 @@ assert all(0.5 < ratios[f, "BBO"] < 1 for f in near)
 assert predicted["f06", "RCBBO-G"] == 0 and predicted["f08", "RCBBO-G"] < 0.01
 assert all(abs(real.mean() / ours.mean() - 1) < 0.05 for real, ours in compared.values())
 assert round(kept * 1500 * (M.sum() * GAUSSIAN_PEAK + duplicates / 6000)) == 125
-assert all(np.allclose(errors, everything[cell], rtol=1e-5) for cell, errors in live.items())
+f23 = climbers(benchmark("f23"), 2010)
+assert all(np.allclose(errors, everything["f23", who], rtol=1e-5) for who, errors in f23.items())
 assert np.isclose(log["error"].min(), why.shipped("rates")["f01", "flat m, λ = 1"][0], rtol=1e-5)
 assert np.allclose([spread, variety, ground], why.shipped("diversity")["f10", "RCBBO-G"][0], 1e-5)
 for above in results.values():
@@ -238,7 +208,7 @@ def test_notebook_12_puts_a_slow_students_optimizer_into_a_small_row(tmp_path):
 def test_lesson_11_says_which_tables_a_choice_of_functions_leaves_empty(tmp_path):
     notebook = execute(numbered(11), tmp_path, functions="f13", runs=2, budget_scale=0.01)
     text = "".join(map(printed, notebook.cells))
-    assert text.count("Nothing to show") == 3
+    assert text.count("Nothing to show") == 2
     assert "'ablation' has none" in text
     assert len(pd.read_csv(tmp_path / "rcbbo-output" / "rules.csv")) == 4
 

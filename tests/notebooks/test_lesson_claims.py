@@ -5,20 +5,26 @@ These read the panels' own summaries, without painting the pictures.
 
 import re
 from functools import partial
+from itertools import islice, pairwise
 from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
+from building.draw_diagrams import four_densities
 from measuring.lesson_code import from_lesson
 from measuring.panel_list import PANELS
+from scipy import stats
 from scipy.linalg import expm
 
 from rcbbo_nb import benchmark, minimize, repeat
+from rcbbo_nb.experiments.designs import READINGS
+from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
-from rcbbo_nb.teaching.lessons import omissions, rates
+from rcbbo_nb.teaching.lessons import omissions, rates, whole
 
 pytestmark = pytest.mark.slow  # each sentence takes many runs to test
 
+QUIET = dict(workers=1, store=None, progress=False)
 SEEDS = range(1, 21)
 M_MAX = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1]
 
@@ -119,29 +125,58 @@ def test_04_the_shade_is_where_a_step_lands_lower():
         assert np.greater(*shown(width=width, scale=scale))
 
 
-def test_05_the_peak_and_the_flights():
+def test_05_the_peak_rises_or_falls_with_alpha():
     shown = reader("levy.family_panel")
     for gamma, direction in [(1, -1), (3, 1)]:
         peaks = [shown(alpha=alpha, gamma=gamma)[0] for alpha in (0.5, 0.8, 1.3, 2)]
         assert (direction * np.diff(peaks) > 0).all()
-    flight = reader("levy.flight_panel")
-    shares = [flight(alpha=0.8, seed=seed)[0] for seed in SEEDS]
-    assert 4.5 < min(shares) < 6
-    assert max(shares) > 95
-    for seed in SEEDS:
-        assert flight(alpha=2, seed=seed)[0] < 1
-        flight(alpha=0.5, seed=seed)
-        chart = flight.axes[1]
-        assert chart.plot.call_args.args[0].max() < chart.set.call_args_list[0].kwargs["ylim"][1]
 
 
-def test_06_the_sort_is_sorted_and_clearing_starts_early():
-    shown = reader("whole.phase_panel")
+def test_05_the_papers_errors_on_the_sphere_have_the_order_of_the_densities():
+    drawn = four_densities().figure.axes[0].get_legend().get_texts()
+    peaks = dict(text.get_text().split(": ") for text in drawn)
+    exact = [stats.norm.pdf(0), stats.levy_stable.pdf(0, 0.8, 0), stats.cauchy.pdf(0), 1 / 200]
+    assert list(map(float, peaks.values())) == [round(peak, 3) for peak in exact]
+    errors = published("table2")["error"]["f01"]
+    assert [f"{errors[name]:.2g}" for name in peaks] == ["0.0014", "0.0016", "0.0021", "0.89"]
+
+
+def test_06_only_mutation_and_clearing_create_values_and_only_clearing_makes_costs_stale():
     for m_max in M_MAX:
-        for generation in (1, 2, 15):
-            shown(phase=1, generation=generation, m_max=m_max)
-            assert (np.diff(shown.axes[1].vlines.call_args.args[2]) >= 0).all()
-        assert shown(phase=6, generation=2, m_max=m_max)[0] >= 2 or m_max >= 0.5
+        states = list(islice(whole._states(m_max), 31))
+        for place, ((before, _), (after, costs)) in enumerate(pairwise(states)):
+            phase = place % 6 + 1
+            known = np.vstack([before, states[place - phase + 2][0]])  # with the parents
+            assert phase in (3, 6) or np.isin(after, known).all()
+            if phase == 4:
+                assert (costs == (after**2).sum(axis=1)).all()
+            if phase in (1, 4):
+                assert (np.diff(costs) >= 0).all()
+
+
+def test_06_a_stale_cost_makes_a_poor_habitat_an_elite():
+    shown = reader("whole.generation_panel")
+    for generation, phase, row in [(1, 6, 4), (2, 1, 1), (2, 5, 5)]:
+        shown(generation=generation, phase=phase)
+        texts = [call.args[1:] for call in shown.axes[1].text.call_args_list]
+        assert (row, "14.0 (true 87)") in texts
+    assert all(shown(phase=phase)[0] > 0 for phase in (2, 3, 5, 6))
+
+
+def test_06_where_clearing_helps():
+    errors = run_study("ablation").errors()
+
+    def ratio(f, variant, average):
+        other, ours = (errors[f, f"RCBBO-G: {name}"] for name in (variant, "our reading"))
+        return average(other) / average(ours)
+
+    assert 45 < ratio("f18", "duplicates kept", np.median) < 80
+    assert 0.3 < ratio("f01", "duplicates kept", np.mean) < 0.36
+    assert all(ratio(f, "no stale costs", np.mean) < 0.5 for f in ("f01", "f18"))
+    kept, cleared = (
+        repeat("f08", runs=3, duplicates=rule, **QUIET).errors for rule in ("keep", "stale")
+    )
+    assert np.median(kept) > 1e6 * np.median(cleared)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -169,13 +204,25 @@ def test_08_any_shift_ruins_the_mixer():
     assert [np.less(*shown(shift=s)) for s in np.arange(0, 4.5, 0.5)] == [False] + [True] * 8
 
 
-def test_11_which_change_does_most_harm():
+def test_11_which_changes_move_us_far_from_the_paper():
     shown = reader("omissions.switches_panel")
-    changes = [("duplicates", "keep"), ("mutation", "literal")]
-    changes += [("migration", "literal"), ("migration", "scattered")]
-    for cell, worst in [(("f18", 8), 0), (("f01", 1), 1)]:
-        errors = [shown(cell=cell, **{name: value})[0] for name, value in changes]
-        assert np.argmax(errors) == worst
+    changes = [("duplicates", "keep"), ("migration", "literal"), ("migration", "scattered")]
+    changes += [("mutation", "literal")]
+    f18, f01 = (
+        np.array([shown(cell=cell, **{name: value})[1] for name, value in changes])
+        for cell in [("f18", 8), ("f01", 1)]
+    )
+    assert list(f18 > 20) == [True, True, True, False]
+    assert np.argmax(f01) == 3
+    assert np.argmax(np.abs(np.log(f01))) == np.argmin(f01) == 2
+
+
+def test_11_the_scattered_pseudocode_fails_only_in_two_variables():
+    settings = READINGS["literal, nothing added"] | {"migration_rule": "scattered"} | QUIET
+    paper = published("table2")["error"]
+    for f in ("f16", "f18"):
+        assert repeat(f, runs=20, **settings).errors.mean() > 300 * paper[f, "RCBBO-G"]
+    assert repeat("f01", runs=5, **settings).errors.mean() < paper["f01", "RCBBO-G"]
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -188,13 +235,6 @@ def test_11_only_the_unstable_sort_ranks_a_stale_habitat_first(seed):
     unstable, stable = map(int, re.findall(r"(\d+)%", omissions.impostors(states, f).summary))
     assert 40 < unstable < 60
     assert stable == 0
-
-
-def test_07_the_share_of_runs_that_reach_the_deepest_well():
-    runs = run_study("table2", reading="authors").frame
-    shares = (runs["error"] < 0.5).groupby(runs["function"]).mean()
-    assert shares[["f14", "f21", "f23"]].tolist() == [1, 0.3, 0.68]
-    assert 0.3 < shares["f22"] < 0.68
 
 
 @pytest.mark.parametrize(

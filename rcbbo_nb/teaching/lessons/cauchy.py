@@ -1,7 +1,5 @@
 """04: heavy tails, leaving a basin, and reflection."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,8 +8,8 @@ from scipy.stats import cauchy, norm
 
 from ...algorithms.box import reflect
 from ...algorithms.mutation import cauchy_steps, gaussian_steps
-from .._drawing import log_axis_with_zero
-from ..panel import Panel, ladder, seed_slider, slider
+from .._version_0_6 import mean_panel as mean_panel
+from ..panel import Panel, ladder, slider
 from ..picture import picture
 from ..style import GREY, INK, PALE, RED, colour, line, log_scale
 from ._steps import draw_samples
@@ -34,35 +32,6 @@ def densities(figure: Figure) -> str:
     logged.set(title="the same curves on a log axis", ylim=(1e-8, 1))
     plain.legend()
     return f"Density at 5: Gaussian {norm.pdf(5):.2g}, Cauchy {cauchy.pdf(5):.2g}."
-
-
-def mean_panel() -> Panel:
-    """Running averages of Gaussian and Cauchy steps."""
-
-    def draw(ax: Axes, scale: float, seed: int, last: int) -> str:
-        rng = np.random.default_rng(seed)
-        count = np.arange(1, last + 1)
-        steps = np.array([sampler(rng, (4, 5000)) for sampler in (gaussian_steps, cauchy_steps)])
-        means = scale * np.cumsum(steps[..., :last], axis=2) / count
-        drawn = np.unique(np.geomspace(1, last, 500).round().astype(int)) - 1
-        marks = [10**power for power in range(int(np.log10(max(np.abs(means).max(), 10))) + 2)]
-        height = log_axis_with_zero(ax, sorted([0, *marks, *np.negative(marks)]))
-        for series, look in zip(means, _LOOKS, strict=True):
-            style: Any = dict(color=look["color"], linestyle=look["linestyle"], linewidth=1.2)
-            lines = ax.plot(count[drawn], height(series.T[drawn]), **style)
-            lines[0].set_label(f"four {look['label']} series")
-        ax.set(xlabel="steps", ylabel="mean of the steps so far", xlim=(1, 5000))
-        log_scale(ax, "x")
-        ax.legend(loc="upper right", ncols=2)
-        ends = [", ".join(f"{mean:.2f}" for mean in series[:, -1]) for series in means]
-        return f"Means of {last:,} steps. Gaussian: {ends[0]}. Cauchy: {ends[1]}."
-
-    controls = {
-        "last": ladder("steps", [3, 10, 30, 100, 300, 1000, 5000], 3),
-        "scale": slider("scale", 0.25, 3, 1, 0.25),
-        "seed": seed_slider(),
-    }
-    return Panel(draw, controls, columns=(1,))
 
 
 def _two_basins(x: np.ndarray) -> np.ndarray:

@@ -75,13 +75,16 @@ def _box(f: Benchmark) -> str:
     return " × ".join(side.replace(" ", "&nbsp;") for side in sides)
 
 
-def facts(first: str, last: str) -> Markdown:
+def facts(first: str, last: str, folded: bool = False) -> Markdown:
     """A table of the benchmarks from the name `first` to the name `last`."""
     rows = ["| function | formula | D | bounds | lowest value |", "|:--|:--|--:|:--|--:|"] + [
         f"| **{f.name}** {f.title} | ${_FORMULAS[f.name]}$ | {f.dimension} | {_box(f)} "
         f"| {round(f.optimum, 9):.7g} |"
         for f in _between(first, last)
     ]
+    if folded:
+        opening = "<details>\n<summary><b>The formulas</b> (click to open)</summary>\n"
+        rows = [opening, *rows, "\n</details>"]
     return Markdown("\n".join(rows))
 
 

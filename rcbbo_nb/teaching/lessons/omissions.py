@@ -1,4 +1,4 @@
-"""11: switch the unstated steps off, and watch what an unstable sort does."""
+"""11: switch the unstated steps off."""
 
 from dataclasses import replace
 from functools import cache
@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from scipy.optimize import OptimizeResult
 
 from ...algorithms.optimize import minimize
-from ...benchmarks import Benchmark, benchmark
+from ...benchmarks import benchmark
 from ...experiments.designs import design
 from ...experiments.published import published
 from ...experiments.study import Study, choose_cells, run_study
 from .._drawing import progress_axes
+from .._version_0_6 import impostors as impostors
+from .._version_0_6 import sort_results as sort_results
 from ..panel import Panel, menu
-from ..picture import picture
-from ..style import GREY, INK, PALE, RED, line, log_scale
+from ..style import INK, PALE, line
 
 
 def switches_panel() -> Panel:
@@ -65,43 +64,6 @@ def switches_panel() -> Panel:
         "cell": menu("function", cells),
     }
     return Panel(draw, controls, columns=(1,))._remembers(error_curves)
-
-
-@picture(3.3)
-def impostors(figure: Figure, states: dict[str, list[OptimizeResult]], f: Benchmark) -> str:
-    """For each run, the true cost of the habitat ranked first, beside its stored cost."""
-    shares = []
-    [charts] = figure.subplots(1, len(states), sharey=True, squeeze=False)
-    for ax, (title, run) in zip(charts, states.items(), strict=True):
-        on_record = np.array([state.population_costs[0] for state in run])
-        true = f(np.array([state.population[0] for state in run]))
-        [false] = (true != on_record).nonzero()
-        ax.plot(on_record, color=INK, label="stored cost")
-        ax.plot(false, true[false], ".", color=RED, ms=4, label="true cost, where it differs")
-        ax.set(title=title, xlabel="generation")
-        log_scale(ax)
-        shares.append(f"{title} {len(false) / len(run):.0%}")
-    figure.axes[0].set_ylabel("the habitat ranked first")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    return f"Generations in which the first habitat has a stale cost: {', '.join(shares)}."
-
-
-@picture(2.3)
-def sort_results(figure: Figure) -> str:
-    """BBO's 50 shipped final errors on f03, with each kind of sort."""
-    ax = figure.subplots()
-    errors = run_study("rules").errors()
-    sorts = {"stable sort": "BBO: stable sort", "unstable sort": "BBO: all rules"}
-    means = {name: errors["f03", variant].mean() for name, variant in sorts.items()}
-    for row, variant in enumerate(sorts.values()):
-        own = errors["f03", variant]
-        runs = ax.plot(own, row + np.linspace(-0.2, 0.2, len(own)), "o", c=GREY, ms=4, alpha=0.7)
-    bars = ax.vlines([*means.values()], [-0.35, 0.65], [0.35, 1.35], color=RED, lw=3, zorder=3)
-    paper = ax.axvline(published("table2")["error"]["f03", "BBO"], color=INK, ls=":", lw=1.5)
-    ax.legend([*runs, bars, paper], ["one run", "our mean", "the paper's mean"], loc="lower right")
-    ax.set_yticks([0, 1], list(sorts))
-    ax.set(xlabel="final error", title="BBO on f03 Schwefel 1.2, 50 runs each", xlim=(0, None))
-    return "Mean final error: " + ", ".join(f"{n} {mean:.0f}" for n, mean in means.items()) + "."
 
 
 def both_studies(functions: Any, *parameters: Any) -> list[Study]:

@@ -1,85 +1,93 @@
-"""06: a generation phase by phase, and the best m_max. Earlier editions use the other pictures."""
+"""06: a generation phase by phase, and the best m_max."""
 
-from functools import lru_cache
-from itertools import cycle
+from collections.abc import Iterator
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import Rectangle
 
-from ...algorithms.base import Generation, best_first
-from ...algorithms.names import resolve
-from ...algorithms.selection import replace_worst
-from ...benchmarks import benchmark
-from ...experiments.designs import TABLE2_ALGORITHMS
-from ..landscape import draw_optimum, draw_population, film, survey_benchmark
-from ..panel import Panel, ladder, m_max_slider, menu, seed_slider, slider, stepper
-from ..picture import picture
-from ..style import BLUE, GREEN, INK, ORANGE, PALE, RED, line, log_scale
-from ._steps import draw_run
+from ... import plain
+from .._version_0_6 import phase_panel as phase_panel
+from .._version_0_6 import population_panel as population_panel
+from .._version_0_6 import race_panel as race_panel
+from .._version_0_6 import settings_map as settings_map
+from ..panel import Panel, ladder, m_max_slider, slider, stepper
+from ..style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, YELLOW, log_scale
 
-_PHASES = ("sort", "migrate", "mutate", "evaluate", "restore elites", "clear duplicates")
-_RACE_ERRORS = {
-    "f10": (1e-3, 30), "f01": (1e-5, 1e5), "f05": (0.1, 1e9), "f08": (1e-6, 1e4),
-    "f09": (1e-3, 300), "F10": (1, 500),
-}  # fmt: skip
+_PHASES = ("sort", "migrate", "mutate", "evaluate and sort", "restore elites", "clear duplicates")
+_COLOURS = to_rgba_array([BLUE, ORANGE, GREEN, PINK, YELLOW, GREY, "white"], alpha=0.6)
+_LETTERS = "abcdef "  # a new value is white, and has no letter
+_FIRST = np.array([[7.0, -4, 5], [2, 3, -1], [-6, 8, 7], [1, -5, 2], [-8, 1, -6], [4, -2, 4]])
 
 
-def phase_panel() -> Panel:
-    """One generation, phase by phase."""
-    f = benchmark("f09", 2)
-    n = 12
-    ground = survey_benchmark(f)
+def _sphere(points: np.ndarray) -> np.ndarray:
+    return (points**2).sum(axis=1)
 
-    @lru_cache(maxsize=1)
-    def run(m_max: float) -> list[Generation]:
-        return film(f, resolve("RCBBO-G", pop_size=n, m_max=m_max), 20, seed=1)
+
+def _states(m_max: float) -> Iterator[tuple[np.ndarray, Any]]:
+    """The population and its stored costs, at the start and after each phase of lesson 6's loop."""
+    rng = np.random.default_rng(21)  # with this seed, every phase has something to show
+    low, high = np.full(3, -9), np.full(3, 9)
+    lam, mu = plain.rates(6)
+    m = plain.mutation_rates(lam, mu, m_max)
+    points, costs = _FIRST, _sphere(_FIRST)
+    yield points, costs
+    while True:
+        parents = plain.best_first(points, costs)
+        yield parents
+        points = plain.migrate(parents[0], lam, mu, rng)
+        yield points, None
+        points = plain.reflect(plain.mutate(points, m, plain.gaussian, rng), low, high)
+        yield points, None
+        children = plain.best_first(points, _sphere(points))
+        yield children
+        points, costs = plain.elitism(*children, *parents, 2)
+        yield points, costs
+        points = plain.clear_duplicates(points, low, high, rng)
+        yield points, costs
+
+
+def _draw_rows(ax: Axes, points: np.ndarray, costs: Any, founders: np.ndarray) -> None:
+    """Each value has the colour and letter of the habitat that held it at the start."""
+    same = points[:, None] == founders
+    owners = np.where(same.any(axis=1), same.argmax(axis=1), -1)
+    ax.imshow(_COLOURS[owners])
+    for (i, j), value in np.ndenumerate(points):
+        ax.text(j, i, f"{value:.3g} {_LETTERS[owners[i, j]]}", ha="center", va="center")
+    for i, true in enumerate(_sphere(points)):
+        text = "?" if costs is None else f"{costs[i]:.1f}"
+        if costs is not None and costs[i] != true:
+            text += f" (true {true:.0f})"
+        ax.text(2.7, i, text, va="center")
+    ax.set_xticks([0, 1, 2, 3.3], ["x₁", "x₂", "x₃", "stored cost"])
+    ax.set(xlim=(-0.5, 4.1), yticks=[])
+
+
+def generation_panel() -> Panel:
+    """Six habitats as rows of values, before and after each phase."""
 
     def draw(left: Axes, right: Axes, phase: int, generation: int, m_max: float) -> str:
-        old, new = run(m_max)[generation - 1 : generation + 1]
-        migrated, mutated, selected, cleared = new.details.values()
-        ranked, costs = best_first(mutated, f(mutated))
-        stages = [old.points, migrated, mutated, ranked, selected, cleared]
-        points = stages[phase - 1]
+        states = list(islice(_states(m_max), 6 * (generation - 1) + phase + 1))
+        (before, _), (after, _) = states[-2:]
         name = _PHASES[phase - 1]
-        before = points if name in ("sort", "evaluate") else stages[phase - 2]  # no point moves
-        changed = (points != before).any(axis=1)
-        ground.draw(left)
-        draw_optimum(left, f.x_optimum)
-        if name == "restore elites":
-            changed = np.arange(n) >= n - 2
-        else:
-            for start, end in zip(before[changed], points[changed], strict=True):
-                look: Any = dict(arrowstyle="-|>", color=INK, shrinkA=0, shrinkB=3, lw=1)
-                left.annotate("", end, start, arrowprops=look)
-        draw_population(left, points[~changed], BLUE)
-        left.plot(*points[changed].T, "D", color=RED, ms=5.5, mec="white", mew=0.6)
-        left.set_title(f"{phase}: {name}")
-        values = f(points)
-        rows = np.arange(1, n + 1)
-        on_record = (
-            old.costs if phase < 4 else replace_worst(costs, old.costs, 2 if phase > 4 else 0)
-        )
-        right.vlines(rows, 0, on_record, color=PALE, linewidth=16, label="stored cost")
-        right.plot(rows, values, "o", color=BLUE, label="true cost")
-        right.plot(rows[changed], values[changed], "D", color=RED, label="just changed")
-        right.set(xlabel="row", ylabel="cost", xlim=(0.3, n + 0.7), ylim=(-2, 85), xticks=rows)
-        right.legend(loc="lower center", bbox_to_anchor=(0.5, 0.97), ncols=3, columnspacing=0.8,
-                     handlelength=0.8)  # fmt: skip
-        distinct = len(np.unique(points, axis=0))
-        return (
-            f"After '{name}': {changed.sum()} of {n} rows changed, {distinct} different "
-            f"points, lowest true cost {values.min():.3g}."
-        )
+        for ax, state, when in zip((left, right), states[-2:], ("before", "after"), strict=True):
+            _draw_rows(ax, *state, founders=states[1][0])
+            ax.set_title(f"{when} phase {phase}: {name}")
+        changed = (before != after) & ("sort" not in name)
+        changed[-2:] |= name == "restore elites"  # even where an elite has the same value
+        for i, j in np.argwhere(changed):
+            right.add_patch(Rectangle((j - 0.5, i - 0.5), 1, 1, fill=False, lw=2, clip_on=False))
+        return f"Values replaced: {changed.sum()}. Lowest true cost: {_sphere(after).min():.1f}."
 
     controls = {
-        "phase": stepper("phase", len(_PHASES), 2, first=1),
-        "generation": slider("generation", 1, 20, 2),
+        "phase": stepper("phase", len(_PHASES), 1, interval=2000, first=1),
+        "generation": slider("generation", 1, 5, 1),
         "m_max": m_max_slider(0.2),
     }
-    return Panel(draw, controls, columns=(1, 1.35))
+    return Panel(draw, controls)
 
 
 def m_max_panel(medians: dict[int, list[float]], m_maxes: list[float]) -> Panel:
@@ -104,76 +112,3 @@ def m_max_panel(medians: dict[int, list[float]], m_maxes: list[float]) -> Panel:
         return f"Best m_max: {', '.join(said)}. Best m_max × D: {', '.join(products)}."
 
     return Panel(draw, {"dimension": ladder("D", list(medians), min(medians))})
-
-
-def population_panel() -> Panel:
-    """A population on Schwefel's function, generation by generation."""
-    f = benchmark("f08", 2)
-    last = 60
-    ground = survey_benchmark(f)
-
-    @lru_cache(maxsize=1)
-    def run(m_max: float, n: int, seed: int) -> list[Generation]:
-        return film(f, resolve("RCBBO-G", pop_size=n, m_max=m_max), last, seed)
-
-    def draw(left: Axes, right: Axes, generation: int, m_max: float, n: int, seed: int) -> str:
-        frames = run(m_max, n, seed)
-        ground.draw(left)
-        draw_optimum(left, f.x_optimum)
-        draw_population(left, frames[generation].points, BLUE)
-        left.set_title(f"{f.title}, generation {generation}")
-        errors = np.array([frame.costs[0] for frame in frames]) - f.optimum
-        right.plot(errors, color=PALE)
-        right.plot(errors[: generation + 1], **line("RCBBO-G"), marker="o", markevery=[-1])
-        right.set(xlabel="generation", ylabel="best error", xlim=(-1, last + 1), ylim=(1e-7, 1e3))
-        log_scale(right)
-        return f"Generation {generation}: best error {errors[generation]:.3g}."
-
-    controls = {
-        "generation": stepper("generation", last, 10, interval=100),
-        "m_max": m_max_slider(),
-        "n": slider("NP", 10, 200, 50, 10),
-        "seed": seed_slider(),
-    }
-    return Panel(draw, controls, columns=(1, 1.35))
-
-
-def race_panel() -> Panel:
-    """One run of each of Table 2's four algorithms."""
-
-    def draw(ax: Axes, function: Any, seed: int, **settings: Any) -> str:
-        errors = {
-            name: draw_run(ax, function, name, max_nffes=10_000, rng=seed, **settings)
-            for name in TABLE2_ALGORITHMS
-        }
-        ax.set(title=f"{function.title}, 10 variables", ylim=_RACE_ERRORS[function.name])
-        ax.legend(loc="lower left")
-        return "Final error: " + ", ".join(f"{name} {e:.3g}" for name, e in errors.items()) + "."
-
-    functions = [benchmark(name, 10) for name in _RACE_ERRORS]
-    controls = {
-        "m_max": m_max_slider(0.05),
-        "pop_size": slider("NP", 20, 200, 60, 20),
-        "seed": seed_slider(),
-        "function": menu("function", {f"{f.name} {f.title}": f for f in functions}),
-    }
-    return Panel(draw, controls, columns=(1,))
-
-
-@picture(3.4)
-def settings_map(figure: Figure, errors: Any, m_maxes: list[float], sizes: list[int]) -> str:
-    """`errors` has a row for each NP and a column for each m_max."""
-    ax = figure.subplots()
-    errors = np.asarray(errors)
-    scale = LogNorm(errors.min(), errors.max())
-    image = ax.imshow(errors, cmap="cividis", norm=scale, origin="lower")
-    for (i, j), error in np.ndenumerate(errors):
-        color = "white" if scale(error) < 0.55 else INK
-        text = f"{error:.2g}" if error < 10 else f"{error:.0f}"
-        ax.text(j, i, text, ha="center", va="center", color=color)
-    ax.set_xticks(range(len(m_maxes)), [f"{m:g}" for m in m_maxes])
-    ax.set_yticks(range(len(sizes)), [str(n) for n in sizes])
-    ax.set(xlabel="m_max", ylabel="NP")
-    figure.colorbar(image, label="median final error")
-    row, column = divmod(int(errors.argmin()), len(m_maxes))
-    return f"Lowest: {errors.min():.2g} at NP = {sizes[row]}, m_max = {m_maxes[column]:g}."

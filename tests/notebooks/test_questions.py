@@ -1,0 +1,122 @@
+"""The numbers in the keys to the questions of lessons 1 to 7, worked out with the lessons' code."""
+
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from notebook_files import keys, questions
+from scipy import optimize, stats
+
+from rcbbo_nb import benchmark, minimize, plain
+from rcbbo_nb.experiments.published import published
+
+
+def numbers(text):
+    text = re.sub(r"(?<=\d),(?=\d{3})", "", text).replace("−", "-")
+    return [float(found) for found in re.findall(r"(?<![\w.])-?\d+(?:\.\d+)?", text)]
+
+
+def given(number):
+    return numbers(questions(int(number[0]))[number])
+
+
+def assert_key_has(number, *values, rel=1e-9):
+    """The key names these values, in this order."""
+    named = iter(numbers(keys()[number]))
+    for value in values:
+        assert any(each == pytest.approx(value, rel=rel) for each in named), value
+
+
+def test_1_the_rates_of_a_rank_and_the_share_that_mutates():
+    *costs, asked = given("1.1")
+    rank = sorted(costs).index(asked)
+    lam, mu = plain.rates(len(costs))
+    assert_key_has("1.1", lam[rank], mu[rank], 100 * mu[rank] / mu.sum())
+
+    pop_size, dimension, m_max = given("1.2")
+    m = plain.mutation_rates(*plain.rates(int(pop_size)), m_max)
+    assert_key_has("1.2", round(100 * np.mean(1 - (1 - m) ** dimension)))
+
+
+def test_2_a_migration_by_hand():
+    values = given("2.1")
+    population, u = np.reshape(values[:16], (2, 4, 2))
+    lam, mu = plain.rates(4)
+    spins = np.zeros((4, 2))
+    spins[u < lam[:, None]] = values[-5:]
+    rng = SimpleNamespace(
+        random=lambda shape: u, choice=lambda n, size, p: np.cumsum(p).searchsorted(spins)
+    )
+    assert_key_has("2.1", *plain.migrate(population, lam, mu, rng).flat)
+
+
+def test_3_waiting_for_a_move_that_helps():
+    low, high, d, sigma, *_ = given("3.1")
+    chances = 2 * d / (high - low), stats.norm.cdf(2 * d / sigma) - 0.5
+    assert_key_has("3.1", *np.reciprocal(chances), rel=0.01)
+
+    d, sigma, _ = given("3.2")
+    assert_key_has("3.2", d / stats.halfnorm.mean(scale=sigma), rel=0.05)
+
+
+def test_3_only_steps_depend_on_the_units():
+    def cost(name, unit):
+        box = [(0, 300 * unit)] * 5
+        size = dict(m_max=0.1, max_nffes=3000, rng=1)
+        return minimize(lambda x: np.sum((x / unit - 100) ** 2), box, name, **size).fun
+
+    assert cost("BBO", 1000) == pytest.approx(cost("BBO", 1))
+    assert cost("RCBBO-G", 1000) > 3 * cost("RCBBO-G", 1)
+
+
+def test_4_reflections_and_long_steps():
+    low, high, value, step = given("4.1")
+    assert_key_has("4.1", value + step, plain.reflect(np.array(value + step), low, high))
+
+    count, scale, length = given("4.2")
+    assert_key_has("4.2", round(2 * count * stats.cauchy.sf(length / scale)))
+    assert count * stats.norm.sf(length / scale) < 1e-100
+
+
+def test_5_elitism_by_hand_and_a_narrow_range():
+    parents, children = np.sort(np.reshape(given("5.1"), (2, 4)))
+    _, costs = plain.elitism(children, children, parents, parents, 2)
+    assert_key_has("5.1", *sorted(costs), min(set(children) - set(costs)))
+
+    low, high = given("5.2")
+    assert benchmark("f07").bounds[0].tolist() == [low, high]
+    assert_key_has("5.2", round(1 / (high - low), 2))
+    errors = published("table2")["error"]["f07"]
+    assert errors.max() < 1.2 * errors.min()
+
+
+def test_6_too_much_mutation_and_unequal_budgets():
+    dimension, m_max = given("6.1")
+    mutated = dimension * plain.mutation_rates(*plain.rates(100), m_max).mean()
+    assert_key_has("6.1", round(mutated, 1), 0.4 / dimension)
+
+    pop_size, generations, moves = map(int, given("6.2"))
+    budget = pop_size * (generations + 1)
+    f = benchmark("f01", 2)
+    assert minimize(f, f.bounds, pop_size=pop_size, max_nffes=budget, rng=1).nit == generations
+    assert_key_has("6.2", budget, moves)
+
+
+def test_7_separable_functions_and_a_copy_that_leaves_the_valley():
+    def best_x1(f, x2):
+        return optimize.minimize_scalar(lambda x1: f(x1, x2)).x
+
+    functions = {
+        "a": lambda x1, x2: x1**2 + 100 * x2**2,
+        "b": lambda x1, x2: (x1 - x2) ** 2 + x2**2,
+        "c": lambda x1, x2: x1**2 + np.cos(3 * x2),
+    }
+    separable = [name for name, f in functions.items() if abs(best_x1(f, 0) - best_x1(f, 1)) < 1e-3]
+    assert re.findall(r"\((\w)\)", keys()["7.1"].partition(".")[0]) == separable
+
+    def cost(x1, x2):
+        return (x1 + x2) ** 2 + 100 * (x1 - x2) ** 2
+
+    assert cost(1, 1) == cost(-1, -1)
+    assert_key_has("7.2", cost(1, 1), cost(1, -1))
