@@ -157,6 +157,9 @@ def execute(name: str, target: Path, parameters: dict[str, Any]) -> str | None:
         return "the kernel was interrupted or killed."
     except RuntimeError as error:
         return f"the kernel did not start ({error})."
+    for cell in notebook.cells:
+        if "live_check(study)" in cell.source:  # it compares the runs with the shipped ones
+            print(*(output.get("text", "") for output in cell.outputs), sep="", end="")
     notebook.metadata.papermill.input_path = name
     drop_widget_views(notebook)
     write_files({target: nbformat.writes(notebook, ensure_ascii=True) + "\n"})

@@ -7,7 +7,8 @@ from typing import Any
 from .._running.batch import check_size
 from .._running.files import make_folder
 from ..algorithms import _checks
-from ..experiments._extra import WITH_EXTRA, extra_methods
+from ..experiments._extra import WITH_EXTRA
+from ..experiments._extra_methods import extra_methods
 from ..experiments._settings import ADJUSTABLE, SWEPT_POP_SIZES, adjusted, changed_settings
 from ..experiments._shipping import SWEEP_RUNS
 from ..experiments.designs import Cell, design

@@ -1,45 +1,14 @@
-"""Who beat the baseline, and how many targets each contender reached."""
+"""Whether a race's outcomes can be trusted, and how many targets each contender reached."""
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from .._running.plan import Key
-from ..experiments._rank_tests import a12, holm, mann_whitney_p, paired_gaps, wilcoxon_p
+from ..experiments._rank_tests import mann_whitney_p, wilcoxon_p
+from ..experiments._standings import LEVEL
 from ..experiments.runs import Runs
 
-LEVEL = 0.05
 SOLVED = 1e-8  # on a benchmark, smaller errors count as equal, as in COCO and CEC
 TARGETS = np.geomspace(100, SOLVED, 51)  # COCO's
-
-
-def against(
-    baseline: str,
-    scores: dict[Key, np.ndarray],
-    starts: dict[Key, list[int | None]],
-    optima: dict[str, float],
-) -> pd.DataFrame:
-    """Test every other cell against the baseline's on the same problem."""
-    rows = []
-    for (problem, name), ours in scores.items():
-        if name == baseline:
-            continue
-        theirs = scores[problem, baseline]
-        start = starts[problem, name]
-        lower = a12(ours, theirs)
-        # `ahead` is above 0 if the test, should it find a difference, favours this contender.
-        if None not in start and start == starts[problem, baseline]:
-            test, p = "Wilcoxon", wilcoxon_p(ours, theirs, optima[problem])
-            gaps = paired_gaps(theirs, ours, optima[problem])
-            ahead = np.sign(gaps) @ stats.rankdata(np.abs(gaps))
-        else:
-            test, p = "Mann-Whitney", mann_whitney_p(ours, theirs)
-            ahead = lower - 0.5
-        rows.append((problem, name, test, p, lower, ahead))
-    frame = pd.DataFrame(rows, columns=["function", "contender", "test", "p", "A12", "ahead"])
-    frame.insert(4, "p_holm", holm(frame["p"].to_numpy()))
-    outcome = np.where(frame.pop("ahead") > 0, "win", "loss")
-    return frame.assign(outcome=np.where(frame["p_holm"] < LEVEL, outcome, "tie"))
 
 
 def undecidable(comparisons: pd.DataFrame, runs: int) -> list[str]:

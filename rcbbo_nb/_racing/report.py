@@ -18,12 +18,20 @@ from .._running.results import Run, Runs
 from ..algorithms import _checks
 from ..algorithms._objective import is_ioh
 from ..benchmarks import Benchmark
-from ..experiments._rank_tests import friedman, without_rounding
+from ..experiments._rank_tests import friedman
+from ..experiments._standings import (
+    against,
+    cautions,
+    friedman_in_words,
+    mean_scores,
+    repeated_runs,
+    scores_of,
+)
 from ..experiments.statistics import summarize
 from ..teaching.picture import Picture
 from ..teaching.tables import Entry, Table
 from . import pictures
-from .outcomes import SOLVED, against, below_the_optimum, undecidable
+from .outcomes import SOLVED, below_the_optimum, undecidable
 
 
 class Race:
@@ -37,53 +45,42 @@ class Race:
     """
 
     def __init__(self, jobs: dict[Key, Job], finished: dict[Key, list[Run]], baseline: str) -> None:
-        self.runs = runs = {key: job.gather(finished[key]) for key, job in jobs.items()}
+        self.runs = {key: job.gather(finished[key]) for key, job in jobs.items()}
         self.baseline = baseline
         self._seed = next(iter(jobs.values())).seed
+        self._count = len(next(iter(finished.values())))
+        self._names = list(dict.fromkeys(name for _, name in jobs))
+        self._record = _record(jobs, self._count, baseline)
         self._floors = {
             title: SOLVED if isinstance(job.func, Benchmark) or is_ioh(job.func) else -np.inf
             for (title, _), job in jobs.items()
         }
-        starts = {key: job.starts(finished[key]) for key, job in jobs.items()}
-        self._repeats = [key for key, own in runs.items() if _is_one_run(own)]
-        self._names = list(dict.fromkeys(name for _, name in runs))
+        self._repeats = repeated_runs(self.runs)
+        self._cautions = cautions(self.runs, {key: job.max_nffes for key, job in jobs.items()})
         self._doubts = {key: job.doubt_about(finished[key]) for key, job in jobs.items()}
-        optima = {title: runs[title, baseline].optimum or 0.0 for title in self._floors}
-        scores: dict[Key, np.ndarray] = {}
-        for title, floor in self._floors.items():
-            values = without_rounding(np.array([runs[title, name].values for name in self._names]))
-            values = np.maximum(values - optima[title], floor)
-            doubt = below_the_optimum(title, [runs[title, name] for name in self._names])
+        for title in self._floors:
+            doubt = below_the_optimum(title, [self.runs[title, name] for name in self._names])
             self._doubts[title, baseline] = f"{self._doubts[title, baseline]} {doubt}".strip()
-            scores |= {(title, name): own for name, own in zip(self._names, values, strict=True)}
+
+        optima = {title: self.runs[title, baseline].optimum or 0.0 for title in self._floors}
+        values = {key: runs.values for key, runs in self.runs.items()}
+        scores = scores_of(values, optima, self._floors)
         with np.errstate(invalid="ignore"):  # a run may have found no finite value
-            rows = [
-                (*key, runs[key].x.shape[1], jobs[key].max_nffes, *summarize(s), np.median(s))
-                for key, s in scores.items()
-            ]
-        columns = ["function", "contender", "D", "max_nffes", "mean", "std", "runs", "median"]
-        self.summary = pd.DataFrame(rows, columns=columns)
-        self.summary["nfev"] = [np.asarray(runs[key].spent).mean() for key in scores]
-        for title, optimum in optima.items():
-            is_here = self.summary["function"] == title
-            sizes = np.array([np.abs(scores[title, name]).mean() for name in self._names])
-            means = self.summary["mean"][is_here].to_numpy()
-            self.summary.loc[is_here, "mean"] = without_rounding(means, sizes + abs(optimum))
-        for column, pick in [("best", np.argmin), ("worst", np.argmax)]:
-            numbers = [int(pick(runs[key].values)) for key in scores]
-            self.summary[column] = [s[n] for s, n in zip(scores.values(), numbers, strict=True)]
-            self.summary[f"{column}_run"] = numbers
-        self._count = int(self.summary["runs"].iloc[0])
-        self._record = _record(jobs, self._count, baseline)
-        self.comparisons = against(baseline, scores, starts, optima)
-        ranks, self.friedman_p = friedman(
-            self.summary.pivot(index="function", columns="contender", values="mean")
-        )
+            means = mean_scores(scores, optima)
+            self.summary = pd.DataFrame(
+                _summary_row(key, job, self.runs[key], scores[key], means.at[key])
+                for key, job in jobs.items()
+            )
+        self.comparisons = against(baseline, scores, _paired(jobs, finished, baseline), optima)
+        ranks, self.friedman_p = friedman(means)
+        self.standings = self._standings(ranks)
+
+    def _standings(self, ranks: pd.Series) -> pd.DataFrame:
         counts = pd.crosstab(self.comparisons["contender"], self.comparisons["outcome"])
         counts = counts.reindex(columns=["win", "tie", "loss"], fill_value=0).astype("Int64")
         standings = counts.set_axis(["wins", "ties", "losses"], axis=1).reindex(self._names)
         effects = self.comparisons.groupby("contender")["A12"].median()
-        self.standings = standings.assign(A12=effects, mean_rank=ranks)
+        return standings.assign(A12=effects, mean_rank=ranks)
 
     def _unknown_optima(self) -> list[str]:
         return [f for f in self._floors if self.runs[f, self.baseline].optimum is None]
@@ -137,7 +134,6 @@ class Race:
         tests = self.comparisons.groupby("test")["contender"].unique()
         kinds = {"Wilcoxon": "Wilcoxon's paired test", "Mann-Whitney": "the Mann-Whitney test"}
         used = "; ".join(f"{kinds[str(t)]} for {', '.join(names)}" for t, names in tests.items())
-        p = "p < 0.0001" if self.friedman_p < 1e-4 else f"p = {self.friedman_p:.2g}"
         parts = [
             f"Mean (standard deviation) of the final error in {self._count} runs, seed "
             f"{self._seed}; lowest in bold."
@@ -150,23 +146,11 @@ class Race:
             f"a, b: better, worse than {self.baseline} at the 5% level, after Holm's correction "
             f"for {len(self.comparisons)} test{'s' * (len(self.comparisons) > 1)} ({used}).",
             "A12: the chance that a run ends lower than one of the baseline's.",
-            "Ranks are Friedman's, of the means"
-            + ("." if np.isnan(self.friedman_p) else f" ({p})."),
+            f"Ranks are Friedman's, of the means{friedman_in_words(self.friedman_p)}.",
         ]
         if any(self._misleads(own) for _, own in self._cells().groupby("function")):
             parts.append("Medians are added where a few runs set the means against a mark.")
-        used_up = self.summary["nfev"] / self.summary["max_nffes"]
-        for name, share in used_up.groupby(self.summary["contender"], sort=False).min().items():
-            if share < 0.9:
-                parts.append(
-                    f"STOPPED EARLY: {name} used as little as {100 * share:.2g}% of a budget."
-                )
-        if repeaters := dict.fromkeys(name for _, name in self._repeats):
-            parts.append(
-                f"ONE RUN, REPEATED: {', '.join(repeaters)} made the same run {self._count} times. "
-                "With no randomness, that is right. With a fixed seed, a mark with a ? shows only "
-                "that seed's luck: draw from the rng that is passed in, as with rng=rng."
-            )
+        parts += self._cautions
         if few := undecidable(self.comparisons, self._count):
             parts.append(
                 f"TOO FEW RUNS: {', '.join(few)} could win every run and still get no mark."
@@ -226,8 +210,31 @@ class Race:
         display(self.table(), self.convergence(), self.ecdf())
 
 
-def _is_one_run(runs: Runs) -> bool:
-    return bool((runs.x == runs.x[0]).all() and (runs.curves == runs.curves[0]).all())
+def _summary_row(key: Key, job: Job, runs: Runs, scores: np.ndarray, mean: Any) -> dict[str, Any]:
+    best = int(runs.values.argmin())
+    worst = int(runs.values.argmax())
+    return {
+        "function": key[0],
+        "contender": key[1],
+        "D": len(job.bounds),
+        "max_nffes": job.max_nffes,
+        "mean": mean,
+        "std": summarize(scores).std,
+        "runs": len(scores),
+        "median": np.median(scores),
+        "nfev": np.asarray(runs.spent).mean(),
+        "best": scores[best],
+        "best_run": best,
+        "worst": scores[worst],
+        "worst_run": worst,
+    }
+
+
+def _paired(jobs: dict[Key, Job], finished: dict[Key, list[Run]], baseline: str) -> list[Key]:
+    """The cells whose every run began with the same population as the baseline's."""
+    starts = {key: job.starts(finished[key]) for key, job in jobs.items()}
+    known = {key: own for key, own in starts.items() if None not in own}
+    return [key for key, own in known.items() if own == starts[key[0], baseline]]
 
 
 def _record(jobs: dict[Key, Job], runs: int, baseline: str) -> str:

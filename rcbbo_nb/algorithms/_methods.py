@@ -1,5 +1,6 @@
 """A method is what makes a run: one of our algorithms, or a user's optimizer function."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,11 @@ class OwnOptimizer:
         if not _checks.accepts(self.function, None, None, None, None, **self.settings):
             form = ", ".join(["func", "bounds", "max_nffes", "rng", *self.settings])
             raise TypeError(f"The optimizer {self.name} must be a function of ({form}).")
+        if "population" in list(inspect.signature(self.function).parameters)[:1]:
+            raise TypeError(
+                f"{self.name} takes a population, so it is one part, and not a whole optimizer. "
+                f"Give it as a setting, such as {{'mine': {{'migrate': {self.name}}}}}."
+            )
 
     @property
     def name(self) -> str:

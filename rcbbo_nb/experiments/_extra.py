@@ -1,71 +1,30 @@
-"""A study's extra columns: the reader's own contenders, on the study's functions and budgets."""
+"""A study's extra columns: where they go, and what a fair comparison must say about them."""
 
+import hashlib
 import inspect
-import sys
-from collections.abc import Mapping
-from pathlib import Path
-from types import ModuleType
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
-import cloudpickle
-
-from .._running.plan import labelled, method_of
-from ..algorithms._methods import Method
-from ..algorithms.bbo import BBO
+from .._running.plan import Key
+from .._running.results import Run
+from ..algorithms import _checks
+from ..algorithms._methods import Method, OwnOptimizer
+from ._computing import job_for
+from ._settings import PAPER_SETTING
+from ._standings import cautions, repeated_runs
 from .designs import TABLE2_ALGORITHMS, Cell
 
 WITH_EXTRA = ("table2", "figure1")
-_HEADINGS = ("F", "D", "budget", *TABLE2_ALGORITHMS)
+_Entries = list[tuple[Cell, list[Run]]]  # each extra entry, with the runs that were computed for it
 
 
-def extra_methods(extra: Any, reading: str, changes: dict[str, Any]) -> dict[str, Method]:
-    """Each extra column's method. It gets those of the study's settings that it can take."""
-    if isinstance(extra, str):
-        extra = {extra.rpartition(":")[2]: extra}
-    methods = {}
-    for label, entry in labelled(extra, "extra").items():
-        if label.strip() in _HEADINGS:
-            raise ValueError(
-                f"The table already has a column called {label!r}. Give yours another label, as in "
-                f"extra={{'my {label}': ...}}."
-            )
-        try:
-            contender = _from_file(entry) if isinstance(entry, str) and ":" in entry else entry
-            methods[label] = method_of(contender, _taken(contender, reading, changes))
-        except Exception as error:
-            error.add_note(f"This is about the extra column {label!r}.")
-            raise
-    return methods
-
-
-def _taken(contender: Any, reading: str, changes: dict[str, Any]) -> dict[str, Any]:
-    chosen = contender.get("algorithm", "RCBBO-G") if isinstance(contender, Mapping) else contender
-    if callable(chosen):
-        signature = inspect.signature(chosen).parameters
-        return {name: value for name, value in changes.items() if name in signature}
-    method = method_of(chosen, {})
-    taken = {name: value for name, value in changes.items() if hasattr(method, name)}
-    return taken | {"reading": reading} if isinstance(method, BBO) else taken
-
-
-def _from_file(address: str) -> Any:
-    """Run FILE.py as an import would, and return its NAME. `address` is FILE.py:NAME."""
-    file, _, name = address.rpartition(":")
-    path = Path(file).expanduser().absolute()
-    if not path.is_file():
-        raise FileNotFoundError(f"There is no file {path}. Write FILE.py:NAME, with a real file.")
-    module = ModuleType(f"extra_{path.stem}".replace(".", "_"))
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    cloudpickle.register_pickle_by_value(module)  # a worker could not import it by this name
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # for the files beside it that it imports
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    if not hasattr(module, name):
-        raise ValueError(
-            f"{path} defines no {name!r}. Name a function or a dict of settings in it."
-        )
-    return getattr(module, name)
+@dataclass(frozen=True)
+class ExtraFacts:
+    notes: tuple[str, ...] = ()  # sentences for every caption
+    details: dict[str, Any] = field(default_factory=dict)  # by label, for the JSON
+    repeats: tuple[Key, ...] = ()  # the entries whose runs are all the same run
 
 
 def with_extra(cells: list[Cell], methods: dict[str, Method]) -> list[Cell]:
@@ -76,3 +35,57 @@ def with_extra(cells: list[Cell], methods: dict[str, Method]) -> list[Cell]:
         if cell.label == TABLE2_ALGORITHMS[-1]:
             every += [cell._replace(label=label, algorithm=m) for label, m in methods.items()]
     return every
+
+
+def details_of(method: Method) -> dict[str, Any]:
+    """The m_max and pop_size that a column runs with, if it has them, and its own functions."""
+    settings = vars(method)
+    if isinstance(method, OwnOptimizer):
+        parameters = inspect.signature(method.function).parameters
+        settings = {name: each.default for name, each in parameters.items()} | method.settings
+    details = {name: settings[name] for name in PAPER_SETTING if name in settings}
+    given = vars(method) | getattr(method, "settings", {})
+    return details | {"code": {name: _source(f) for name, f in given.items() if callable(f)}}
+
+
+def _source(function: Any) -> dict[str, str | None]:
+    digest = None
+    with suppress(OSError, TypeError):  # a function that was typed at a prompt has no source
+        text = inspect.getsource(getattr(function, "func", function))
+        digest = hashlib.sha256(text.encode()).hexdigest()
+    return {"name": _checks.name_of(function), "sha256": digest}
+
+
+def extra_facts(
+    details: dict[str, Any], entries: _Entries, changes: dict[str, Any], seed: int
+) -> ExtraFacts:
+    """Say how each column differs from the table, and warn of runs that cannot be trusted."""
+    notes = []
+    for label, own in details.items():
+        table = (PAPER_SETTING | changes).items()
+        if others := [f"{name} = {own[name]}" for name, v in table if own.get(name, v) != v]:
+            notes.append(f"The column {label!r} has its own {' and '.join(others)}.")
+    whole = [(cell, new) for cell, new in entries if isinstance(cell.algorithm, OwnOptimizer)]
+    notes += [
+        f"The column {label!r} is a whole optimizer, so it may differ from RCBBO-G in more than "
+        "one rule."
+        for label in dict.fromkeys(cell.label for cell, _ in whole)
+    ]
+    made = [(cell, new) for cell, new in entries if new]
+    runs = {(c.function, c.label): job_for(c, seed).gather(new) for c, new in made}
+    doubts = cautions(runs, {(c.function, c.label): c.max_nffes for c, _ in made})
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+    return ExtraFacts((*notes, *doubts), details, tuple(repeated_runs(runs)))
+
+
+def paired_with_bbo(entries: _Entries, papers: list[Cell], runs: int, seed: int) -> frozenset[Key]:
+    """The extra entries whose every run began with the same population as the paper's entries."""
+    paired = set()
+    for cell, new in entries:
+        job = job_for(cell, seed)
+        starts = job.draw_starts(runs) if job.is_ours else [run.start for run in new]
+        bbo = next(each for each in papers if each.function == cell.function)
+        if starts == job_for(bbo, seed).draw_starts(runs):
+            paired.add((cell.function, cell.label))
+    return frozenset(paired)

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 SOLVED = 1e-8  # smaller errors count as equal
 _MANY_VALUES = 50
-_MOST_COUNTED = 120
+_MOST_COUNTED = 120  # with more values, counting every case takes too long
+_MOST_PAIRS_COUNTED = 480
 _DIGITS = 1e-12  # numbers that are closer than this share of their size differ only by rounding
 
 
@@ -20,8 +21,10 @@ def mann_whitney_p(first: np.ndarray, second: np.ndarray) -> float:
     """Mann and Whitney's two-sided test."""
     values = np.concatenate([first, second])
     distinct = len(np.unique(values))
-    # SciPy uses an approximation, which is poor unless many values differ.
-    if distinct < _MANY_VALUES or distinct == len(values) <= _MOST_COUNTED:
+    # SciPy uses an approximation, which is poor with many ties or with small samples.
+    has_few_values = distinct < _MANY_VALUES
+    is_small_without_ties = distinct == len(values) and len(values) <= _MOST_COUNTED
+    if has_few_values or is_small_without_ties:
         return permutation_p(first, second)
     return float(scipy.stats.mannwhitneyu(first, second).pvalue)
 
@@ -29,12 +32,14 @@ def mann_whitney_p(first: np.ndarray, second: np.ndarray) -> float:
 def permutation_p(first: np.ndarray, second: np.ndarray) -> float:
     """The same test, from all the ways to divide the values into two samples of these sizes."""
     group, sizes, scores = _doubled_ranks(np.concatenate([first, second]))
-    seen = scores[group[: len(first)]].sum()
+    rank_sum = scores[group[: len(first)]].sum()
     if len(group) <= _MOST_COUNTED:
-        return _two_sided(_chances_of_sums(tuple(scores.repeat(sizes).tolist()), len(first)), seen)
+        every_score = tuple(scores.repeat(sizes).tolist())
+        return _two_sided(_chances_of_sums(every_score, len(first)), rank_sum)
     # There are too many ways to count, so sample them. The real one is in the sample too.
     picked = np.random.default_rng(0).multivariate_hypergeometric(sizes, len(first), 99_999)
-    _, places = np.unique(np.append(seen, picked @ scores), return_inverse=True)
+    sums = np.append(rank_sum, picked @ scores)
+    _, places = np.unique(sums, return_inverse=True)  # each sum's place among the different sums
     return _two_sided(np.bincount(places) / len(places), places[0])
 
 
@@ -45,7 +50,10 @@ def _doubled_ranks(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
 
 def _two_sided(chances: np.ndarray, seen: int) -> float:
-    return min(1.0, 2 * float(min(chances[: seen + 1].sum(), chances[seen:].sum())))
+    """Twice the chance of the smaller tail. `chances[k]` is the chance of the outcome k."""
+    lower_tail = chances[: seen + 1].sum()
+    upper_tail = chances[seen:].sum()
+    return min(1.0, 2 * float(min(lower_tail, upper_tail)))
 
 
 @lru_cache(maxsize=256)
@@ -89,11 +97,12 @@ def wilcoxon_p(first: np.ndarray, second: np.ndarray, optimum: float = 0) -> flo
     """Wilcoxon's two-sided test of paired runs. Equal pairs count for neither side."""
     gaps = paired_gaps(first, second, optimum)
     group, sizes, scores = _doubled_ranks(np.abs(gaps))
-    if 0 < len(sizes) == len(gaps) or len(gaps) > 4 * _MOST_COUNTED:
+    has_no_ties = len(gaps) > 0 and sizes.max() == 1
+    if has_no_ties or len(gaps) > _MOST_PAIRS_COUNTED:
         return float(scipy.stats.wilcoxon(gaps).pvalue)
     # Some gaps are equally large, so count the ways to give them signs.
-    chances = np.ones(1)
-    for score in scores[group]:
+    chances = np.ones(1)  # of each sum of the positive gaps' scores
+    for score in scores[group]:  # each gap adds nothing, or its score, with equal chance
         chances = (np.pad(chances, (0, score)) + np.pad(chances, (score, 0))) / 2
     return _two_sided(chances, scores[group[gaps > 0]].sum())
 
@@ -101,8 +110,9 @@ def wilcoxon_p(first: np.ndarray, second: np.ndarray, optimum: float = 0) -> flo
 def a12(first: np.ndarray, second: np.ndarray) -> float:
     """The chance that a value of `first` is below one of `second`. A tie counts as half."""
     ordered = np.sort(first)
-    halves = ordered.searchsorted(second, "left") + ordered.searchsorted(second, "right")
-    return float(halves.sum(dtype=float) / (2 * len(first) * len(second)))
+    below = ordered.searchsorted(second, "left").sum(dtype=float)
+    below_or_equal = ordered.searchsorted(second, "right").sum(dtype=float)
+    return float((below + below_or_equal) / (2 * len(first) * len(second)))
 
 
 def holm(p: np.ndarray) -> np.ndarray:
@@ -142,6 +152,7 @@ def without_rounding(values: np.ndarray, sizes: np.ndarray | None = None) -> np.
     slack = _DIGITS * np.abs(values if sizes is None else sizes).ravel()[order]
     ordered = values.ravel()[order]
     for i in np.flatnonzero(np.isfinite(ordered))[1:]:
-        if ordered[i] - ordered[i - 1] <= max(slack[i], slack[i - 1]) < np.inf:
+        allowed = max(slack[i], slack[i - 1])
+        if np.isfinite(allowed) and ordered[i] - ordered[i - 1] <= allowed:
             ordered[i] = ordered[i - 1]
     return ordered[np.argsort(order)].reshape(values.shape)

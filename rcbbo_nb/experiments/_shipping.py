@@ -13,7 +13,7 @@ from .._running.files import read_shipped
 from ..algorithms import REVISION, _checks
 from ..benchmarks import benchmark
 from ._settings import PAPER_SETTING, SWEPT_M_MAX, SWEPT_POP_SIZES
-from .designs import design
+from .designs import Cell, design
 from .published import PAPER_RUNS
 
 SHIPPED_SEED = 2010
@@ -83,3 +83,19 @@ def errors_by_entry(rows: pd.DataFrame) -> dict[tuple[str, str], np.ndarray]:
     """Each (function, algorithm) entry's errors, in the order of the runs."""
     groups = rows.sort_values("run", kind="stable").groupby(["function", "algorithm"], sort=False)
     return {(str(f), str(label)): errors.to_numpy() for (f, label), errors in groups["error"]}
+
+
+def rows_of_each(
+    cells: list[Cell], papers: list[Cell], stored: pd.DataFrame | None, runs: int
+) -> list[pd.DataFrame]:
+    """Each entry's shipped runs. An extra entry has some if it is one of the paper's, renamed."""
+    if stored is None or stored.empty:
+        return [pd.DataFrame()] * len(cells)
+    groups = dict(list(stored[stored["run"] < runs].groupby(["function", "algorithm"])))
+    found = []
+    for cell in cells:
+        row = [each for each in papers if each.function == cell.function]
+        same = [cell] if cell in row else [c for c in row if c == cell._replace(label=c.label)]
+        rows = groups.get((cell.function, same[0].label if same else None), stored[:0])
+        found.append(rows.assign(algorithm=cell.label))
+    return found

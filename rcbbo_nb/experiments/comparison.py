@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..benchmarks import benchmark
+from ._rank_tests import SOLVED, friedman
+from ._standings import against, mean_scores, scores_of
 from .published import PAPER_RUNS, printed_as_value, published, published_column
 from .statistics import (
     Summary,
@@ -115,6 +117,21 @@ def extra_tests(study: Study) -> pd.DataFrame:
         outcome = _OUTCOMES[mark(p, theirs.mean() - own.mean())]
         rows.append((function, label, baseline, test, p, outcome))
     return pd.DataFrame(rows, columns=["function", "algorithm", "baseline", "test", "p", "outcome"])
+
+
+def extra_ranks(study: Study) -> tuple[pd.DataFrame, pd.Series, float]:
+    """Compare a study's extra columns with RCBBO-G as `race` would, by tests that use ranks.
+
+    It returns three things. The first is a data frame like a race's `comparisons`, with Holm's
+    correction and A12. Then come the mean rank of every column of the study, and Friedman's p.
+    """
+    if not study.extra:
+        raise ValueError("This study has no extra column. Add one with run_study(extra=...).")
+    optima = {function: benchmark(function).optimum for function in study.functions}
+    values = {key: errors + optima[key[0]] for key, errors in study.errors().items()}
+    scores = scores_of(values, optima, dict.fromkeys(optima, SOLVED))
+    tested = {key: own for key, own in scores.items() if key[1] in ("RCBBO-G", *study.extra)}
+    return against("RCBBO-G", tested, study._paired, optima), *friedman(mean_scores(scores, optima))
 
 
 def unpaired_mark(ours: np.ndarray, rival: np.ndarray) -> str:

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ._shipping import shipped_rows
 from .study import Study, job_for, row_for
 
 _SAMPLE_EVALUATIONS = 1_500_000
+_NOT_SHIPPED = "No live check is needed: these results were computed here, not shipped."
 
 
 @dataclass(frozen=True, repr=False)
@@ -16,14 +18,14 @@ class LiveCheck:
 
     lines: list[str]
     failures: int
+    _computed: str = ""  # how runs that were computed here compare with the shipped ones
 
     @classmethod
     def _of(cls, samples: list[tuple[str, Any, Any]]) -> "LiveCheck":
         """Each sample has a title, its shipped numbers and today's. A line shows the last one."""
         lines = []
         for title, saved, now in samples:
-            # Another CPU rounds sin and exp differently, and curves are kept to six digits.
-            word = "same" if np.allclose(now, saved, rtol=2e-5, atol=1e-10) else "DIFFERENT"
+            word = "same" if _equal(now, saved).all() else "DIFFERENT"
             lines.append(f"{title}: shipped {saved[-1]:<12.6g} now {now[-1]:<12.6g} {word}")
         return cls(lines, sum(line.endswith("DIFFERENT") for line in lines))
 
@@ -36,7 +38,7 @@ class LiveCheck:
     def summary(self) -> str:
         """The outcome in one line, without the list of runs."""
         if not self.lines:
-            return "No live check is needed: these results were computed here, not shipped."
+            return self._computed or _NOT_SHIPPED
         total = len(self.lines)
         if self.passed:
             return f"All {total} runs, recomputed just now, match the shipped results."
@@ -60,7 +62,7 @@ def live_check(study: Study) -> LiveCheck:
     }
     cells = [cell for cell in study._papers_cells if counts[cell.label]]
     if not cells:
-        return LiveCheck([], 0)
+        return LiveCheck([], 0, _against_the_shipped_runs(study))
     rng = np.random.default_rng(study.seed)
     names = {cell.name for cell in cells}
     share = max(_SAMPLE_EVALUATIONS // len(names), min(cell.max_nffes for cell in cells))
@@ -83,3 +85,24 @@ def live_check(study: Study) -> LiveCheck:
         title = f"{cell.function} {cell.label:{width}} run {number:2}"
         samples.append((title, [saved[c] for c in columns], [live[c] for c in columns]))
     return LiveCheck._of(samples)
+
+
+def _equal(now: Any, saved: Any) -> np.ndarray:
+    # Another CPU rounds sin and exp differently, and curves are kept to six digits.
+    return np.isclose(now, saved, rtol=2e-5, atol=1e-10)
+
+
+def _against_the_shipped_runs(study: Study) -> str:
+    """Compare recomputed runs with the shipped ones. It is empty if none of them was shipped."""
+    if study.budget_scale != 1 or not study.cells:
+        return ""
+    shipped = shipped_rows(study.name, study.reading, study.seed, study.changes)
+    both = study.frame.merge(shipped, on=["function", "algorithm", "run"])
+    if both.empty:
+        return ""
+    others = both[~_equal(both["error_x"], both["error_y"])]
+    said = f"{len(both) - len(others):,} of {len(both):,} recomputed runs equal the shipped ones."
+    if others.empty:
+        return said
+    entries = ", ".join((others["function"] + " " + others["algorithm"]).unique()[:5])
+    return f"{said} Others DIFFER, as in {entries}. Another CPU's rounding can change a few runs."

@@ -6,11 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._running.files import csv_text
 from ..benchmarks import benchmark
 from ..experiments._rank_tests import direction_of_change, mann_whitney_p
-from ..experiments.comparison import QUOTED_ALGORITHMS, compare, extra_tests, marks_against_quoted
+from ..experiments._standings import friedman_in_words
+from ..experiments.comparison import (
+    QUOTED_ALGORITHMS,
+    compare,
+    extra_ranks,
+    extra_tests,
+    marks_against_quoted,
+)
 from ..experiments.designs import TABLE2_ALGORITHMS
 from ..experiments.published import printed_as_value
 from ..experiments.study import Study, run_study, writable_folder
@@ -70,6 +78,7 @@ def _table2(study: Study, with_published: bool) -> Table:
         for name, row in cells.items():
             outcome = outcomes.get((function, name, "RCBBO-G"), "tie")
             letters = row["mark"] + {"win": "c", "tie": "", "loss": "d"}[outcome]
+            letters += "?" * bool(letters and (function, name) in study._extra_facts.repeats)
             entries.append(Entry(_measured(row).replace(" ", gap), row["error"] == best, letters))
         budget = f"{cells['BBO']['max_nffes']:,}"
         rows.append([_named(function), benchmark(function).dimension, budget, *entries])
@@ -80,11 +89,7 @@ def _table2(study: Study, with_published: bool) -> Table:
             ]
             rows.append([Entry("the paper", tone="quoted"), "", "", *quoted])
     for baseline, own in tests.groupby("baseline"):
-        counts = Counter(zip(own["algorithm"], own["outcome"], strict=True))
-        scores = [
-            " / ".join(str(counts[name, outcome]) for outcome in ("win", "tie", "loss"))
-            for name in study.extra
-        ]
+        scores = _scores(study, own["algorithm"], own["outcome"])
         blanks = [""] * (2 + len(TABLE2_ALGORITHMS))
         rows.append([f"wins / ties / losses\nagainst {baseline}", *blanks, *scores])
     caption = f"{_ENTRIES}; best in bold."
@@ -96,6 +101,34 @@ def _table2(study: Study, with_published: bool) -> Table:
     header = ["F", "D", "budget", *cells]
     repeated = int(len(study.extra) > 2)  # LaTeX then splits the table if it is too wide
     return Table(header, rows, f"{caption} {study._method}.", "tab:table2", repeated=repeated)
+
+
+def rank_tests(study: Study) -> Table:
+    """Each extra column against RCBBO-G by a rank test and A12, and every column's mean rank."""
+    tests, ranks, friedman_p = extra_ranks(study)
+    rows = {function: [_named(function)] for function in study.functions}
+    for row in tests.to_dict("records"):
+        text = f"{row['outcome']}: A12 = {row['A12']:.2f}, p = {row['p_holm']:.1E}"
+        is_repeat = (row["function"], row["contender"]) in study._extra_facts.repeats
+        rows[row["function"]].append(Entry(text, row["outcome"] == "win", "?" * is_repeat))
+    foot = ["wins / ties / losses", *_scores(study, tests["contender"], tests["outcome"])]
+    ranked = ", ".join(f"{name} {rank:.2f}" for name, rank in ranks.sort_values().items())
+    caption = (
+        "Against RCBBO-G at the 5% level: Wilcoxon's test for paired runs, and otherwise the "
+        f"Mann-Whitney test. p is after Holm's correction for {len(tests)} tests. A12: the chance "
+        "that a run ends lower than one of RCBBO-G's. Errors below 1E-08 count as equal. "
+        f"Friedman's mean ranks{friedman_in_words(friedman_p)}: {ranked}. {study._method}."
+    )
+    return Table(["F", *study.extra], [*rows.values(), foot], caption, "tab:ranks")
+
+
+def _scores(study: Study, labels: pd.Series, outcomes: pd.Series) -> list[str]:
+    """Each extra column's wins, ties and losses."""
+    counts = Counter(zip(labels, outcomes, strict=True))
+    return [
+        " / ".join(str(counts[name, outcome]) for outcome in ("win", "tie", "loss"))
+        for name in study.extra
+    ]
 
 
 def _table3(study: Study) -> Table:
@@ -266,8 +299,18 @@ def export(study: Study, output_dir: str | os.PathLike[str] | None = None) -> li
         frames["_program.csv"] = against_program(study)
     if study.name == "figure1":
         frames["_curves.csv"] = against_figure(study)
-    frames["_extra.csv"] = extra_tests(study)
+    if study.extra:
+        frames["_extra.csv"] = _all_extra_tests(study)
     texts = {ending: csv_text(frame) for ending, frame in frames.items() if len(frame)}
     if study.name in ("table2", "table3"):
         texts |= {".tex": paper_form(study).latex(), "_comparison.tex": side_by_side(study).latex()}
     return study._export(texts)
+
+
+def _all_extra_tests(study: Study) -> pd.DataFrame:
+    """The t-tests. The rows against RCBBO-G also get the rank tests, and all get the mean ranks."""
+    tests, ranks, friedman_p = extra_ranks(study)
+    names = dict(contender="algorithm", test="rank_test", p="rank_p", outcome="rank_outcome")
+    tests = tests.rename(columns=names).assign(baseline="RCBBO-G")
+    means = {f"mean_rank_{name}": rank for name, rank in ranks.items()}
+    return extra_tests(study).merge(tests, how="left").assign(**means, friedman_p=friedman_p)

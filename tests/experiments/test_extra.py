@@ -1,6 +1,10 @@
 """A column of the reader's own in Table 2 and Fig. 1."""
 
+import hashlib
+import json
 import os
+import py_compile
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,10 +14,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from rcbbo_nb import plain, repeat
+from rcbbo_nb import benchmark, plain, race, repeat
 from rcbbo_nb._cli import main
 from rcbbo_nb._running import forecast
-from rcbbo_nb.experiments.comparison import compare, extra_tests, tally
+from rcbbo_nb.experiments.comparison import compare, extra_ranks, extra_tests, tally
+from rcbbo_nb.experiments.live_check import live_check
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.teaching import paper_figures, paper_tables
 from rcbbo_nb.teaching.lessons import own_row
@@ -56,6 +61,127 @@ def test_a_changed_setting_goes_to_an_optimizer_only_if_it_names_it():
     extra = {"plain": plain.rcbbo, "blind": blind}
     study = run_study("table2", "f16", 1, budget_scale=0.05, m_max=0.3, extra=extra, **QUIET)
     assert [cell.algorithm.settings for cell in study.cells[4:]] == [{"m_max": 0.3}, {}]
+
+
+def needs(func, bounds, max_nffes, rng, pop_size, m_max):
+    blind(func, bounds, max_nffes, rng)
+
+
+def takes_any(func, bounds, max_nffes, rng, **settings):
+    blind(func, bounds, max_nffes, rng)
+
+
+def has_its_own(func, bounds, max_nffes, rng, pop_size=30):
+    blind(func, bounds, max_nffes, rng)
+
+
+@pytest.mark.parametrize("changes", [{}, {"pop_size": 25}])
+def test_an_optimizer_gets_the_tables_settings_or_is_labelled_with_its_own(changes):
+    extra = [needs, takes_any, has_its_own]
+    study = run_study("table2", "f16", 2, budget_scale=0.05, extra=extra, **changes, **QUIET)
+    given = [cell.algorithm.settings for cell in study.cells[4:]]
+    assert given == [{"m_max": 0.005, "pop_size": 100} | changes, changes, changes]
+    caption = paper_tables.paper_form(study).caption
+    assert bool(re.search("has_its_own[^.]*pop_size = 30", caption)) == (not changes)
+    assert caption.count("more than one rule") == 3
+    study.save()
+    details = json.loads(study.output_path(".json").read_text())["extra_details"]
+    assert details["has_its_own"]["pop_size"] == changes.get("pop_size", 30)
+
+
+def test_the_json_names_an_own_part_and_has_the_digest_of_its_source():
+    source = "def stay(population, lam, mu, rng):\n    return population\n"
+    Path("idea.py").write_text(f"{source}idea = dict(migrate=stay)\n")
+    study = run_study("table2", "f16", 2, budget_scale=0.05, extra="idea.py:idea", **QUIET)
+    Path("idea.py").write_text("# edited after the runs")
+    study.save()
+    code = json.loads(study.output_path(".json").read_text())["extra_details"]["idea"]["code"]
+    digest = hashlib.sha256(source.encode()).hexdigest()
+    assert code == {"migrate": {"name": "stay", "sha256": digest}}
+    assert "more than one rule" not in study.label
+
+
+def test_a_fixed_seed_and_an_early_stop_are_named():
+    def lucky(func, bounds, max_nffes, rng):
+        func([0, 0])
+
+    with pytest.warns(UserWarning, match="lucky") as caught:
+        study = run_study("table2", "f16", 5, extra=lucky, **QUIET)
+    table = paper_tables.paper_form(study)
+    for text in (table.caption, " ".join(str(each.message) for each in caught)):
+        assert re.search("EARLY.*REPEATED", text)
+    assert table.rows[0][-1].mark == "bd?"
+    assert paper_tables.rank_tests(study).rows[0][-1].mark == "?"
+
+
+def test_the_rank_tests_are_those_of_a_race_and_are_exported():
+    functions = ["f16", "f17", "f18"]
+    extra = {"fast": {"m_max": 0.2}, "small": {"pop_size": 50}}
+    study = run_study("table2", functions, 10, extra=extra, **QUIET)
+    tests, ranks, friedman_p = extra_ranks(study)
+    raced = race({"RCBBO-G": "RCBBO-G"} | extra, functions, runs=10, **QUIET)
+    pd.testing.assert_frame_equal(tests, raced.comparisons)
+    errors = study.errors()
+    pair = errors["f18", "fast"], errors["f18", "RCBBO-G"]
+    assert tests["p"].iloc[-2] == pytest.approx(stats.wilcoxon(*pair).pvalue)
+    means = study.frame.pivot_table("error", "function", "algorithm")
+    assert ranks.to_dict() == pytest.approx(means.rank(axis=1).mean().to_dict())
+    paper_tables.export(study)
+    rows = pd.read_csv(study.output_path("_extra.csv")).set_index(["algorithm", "baseline"])
+    last = rows.iloc[-1]
+    assert list(last[["p_holm", "A12"]]) == pytest.approx(list(tests[["p_holm", "A12"]].iloc[-1]))
+    assert list(last[["mean_rank_BBO", "friedman_p"]]) == pytest.approx([ranks["BBO"], friedman_p])
+    assert f"fast {ranks['fast']:.2f}" in paper_tables.rank_tests(study).caption
+
+
+def test_papermills_text_of_a_dict_is_read_as_that_dict():
+    study = run_study("table2", "f16", 1, extra='{"fast": {"m_max": 0.01}}', **QUIET)
+    assert study.cells[-1].algorithm.m_max == 0.01
+
+
+def test_recomputed_runs_are_compared_with_the_shipped_ones():
+    study = run_study("table2", "f18", 3, recompute=True, reading="authors", **QUIET)
+    assert "12 of 12" in live_check(study).summary
+    study.frame.loc[0, "error"] += 1
+    assert re.search("11 of 12.*f18 BBO", live_check(study).summary)
+    assert " of " not in live_check(run_study("table2", "f18", 1, seed=5, **QUIET)).summary
+
+
+@pytest.fixture
+def idea_in(monkeypatch):
+    """Writes a file whose optimizer evaluates only (x, 0), with x from a helper beside it."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def write(folder, x, indent=""):
+        Path(folder).mkdir(exist_ok=True)
+        helper = Path(folder, "idea_helper.py")
+        helper.write_text(f"X = {x}\n")
+        os.utime(helper, (0, 0))  # an edit that neither the time nor the size shows
+        lines = ["def idea(func, bounds, max_nffes, rng):", "    func([idea_helper.X, 0])"]
+        lines.insert(bool(indent), f"{indent}import idea_helper")
+        Path(folder, "idea.py").write_text("\n".join(lines))
+        return f"{folder}/idea.py:idea"
+
+    yield write
+    sys.modules.pop("idea_helper", None)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("indent", ["", "    "])
+def test_a_files_helper_is_read_as_it_is_now(idea_in, indent, workers):
+    for x in (1, 2):
+        extra = idea_in("a", x, indent)
+        study = run_study("table2", "f16", 3, extra=extra, workers=workers, progress=False)
+        assert list(study.frame["value"][-3:]) == pytest.approx([benchmark("f16")([x, 0])] * 3)
+        py_compile.compile("a/idea_helper.py")  # as an import does, unless that is switched off
+
+
+@pytest.mark.parametrize("indent", ["", "    "])
+def test_two_helpers_of_one_name_are_refused(idea_in, indent):
+    extra = {"a": idea_in("a", 1, indent), "b": idea_in("b", 2, indent)}
+    with pytest.raises(ValueError, match=r"a.idea_helper\.py.*b.idea_helper\.py"):
+        run_study("table2", "f16", 3, extra=extra, **QUIET)
 
 
 def test_the_tests_are_scipys_and_are_paired_only_for_equal_first_populations():
@@ -113,7 +239,11 @@ def test_a_label_stays_text_in_every_output(label):
         ("table2", {"BBO": blind}, "already has a column called 'BBO'"),
         ("table2", {"mine": "gone.py:f"}, "There is no file .*gone.py"),
         ("table2", {"mine": {"m_mx": 0.1}}, "(?s)no setting 'm_mx'.*extra column 'mine'"),
-        ("table2", {"m_max": 0.1}, "(?s)algorithm must be.*extra column 'm_max'"),
+        ("table2", {"m_max": 0.1}, re.escape('{"fast": {"m_max": 0.01}}')),
+        ("table2", {"migrate": plain.migrate}, "{'migrate': migrate}"),
+        ("table2", {"mine": "my_rcbbo.py"}, "my_rcbbo.py:rcbbo"),
+        ("table2", "my_rcbbo.py", "my_rcbbo.py:rcbbo"),
+        ("table2", "{'mine': my_function}", "label: contender"),
         ("table2", {"mine": {"seed": 1}}, "same max_nffes, seed and runs"),
         ("table2", {"mine": lambda x: x}, "must be a function of"),
         ("table3", {"mine": blind}, "table2 and figure1 only"),
@@ -134,6 +264,7 @@ def fragile(func, bounds, max_nffes, rng):
 """
 
 
+@pytest.mark.filterwarnings("ignore:STOPPED EARLY")
 def test_a_contender_that_raises_is_named_and_its_finished_runs_are_kept(computed):
     Path("mine.py").write_text(FRAGILE)
     Path("broken").touch()
