@@ -5,7 +5,7 @@ from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any
 
-from . import _version_0_1  # noqa: F401 (it adds its exercises to CASES)
+from . import _version_0_1, _version_0_6_exercises  # noqa: F401 (they add exercises to CASES)
 from .exercises._cases import CASES
 from .exercises._finding import LOADED_FILE
 from .exercises._grading import Feedback
