@@ -29,12 +29,17 @@ LOOPS = """def migrate(population, lam, mu, rng):
                 new[i, j] = population[source, j]
     return new
 """
+# Older notebooks have this exercise.
+EXPONENTIAL = """def exponential(rng, size):
+    return rng.exponential(size=size) * rng.choice([-1, 1], size)
+"""
 
 
 def solutions():
     cells = [cell for path in LESSONS for cell in read(path).cells if tagged(cell, "solution")]
     found = [re.search(r"```python\n(def (\w+).*?)```", cell.source, re.S) for cell in cells]
-    return {match[2]: match[1] for match in found} | {"migrate with loops": LOOPS}
+    others = {"migrate with loops": LOOPS, "exponential": EXPONENTIAL}
+    return {match[2]: match[1] for match in found} | others
 
 
 def as_function(source):

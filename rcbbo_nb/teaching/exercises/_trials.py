@@ -52,19 +52,20 @@ def _with_pairs(events: Events) -> Events:
 
 
 def _choices(
-    possible: np.ndarray, meaning: str, wrong: Sequence[float] = ()
+    possible: np.ndarray, meaning: str, wrong: Sequence[float] = (), name: str = "result"
 ) -> Callable[[np.ndarray], Events]:
     """The events of a result whose entry [i, j] should be one of `possible[i, j]`.
 
     meaning: what those values are, for the student.
     wrong: the other values that known mistakes give, so that no other fault looks like them.
+    name: what the student is told that the array is.
     """
 
     def events(results: np.ndarray) -> Events:
         strange: Events = {}
         usual: Events = {}
         for i, j in np.ndindex(results.shape[1:]):
-            entry = f"result[{i}, {j}]"
+            entry = f"{name}[{i}, {j}]"
             values = results[:, i, j]
             allowed = possible[i, j]
             rule = f"It should always be one of {short(allowed)}: {meaning}."
@@ -240,6 +241,40 @@ _CLEARING = RandomExercise(
 # fmt: on
 
 
+def _turned_case(cos: float, sin: float) -> RandomCase:
+    axes = array([[cos, -sin], [sin, cos]])
+    turned = _labelled([10, 11], 3)
+    population = (turned @ axes.T).round(9)
+    meaning = "the values in that column of population @ axes"
+    choices = _choices(np.broadcast_to(turned.T, (3, 2, 3)), meaning, name="(result @ axes)")
+
+    def events(results: np.ndarray) -> Events:
+        along = (results @ axes).round(6)
+        return choices(along) | {  # the rest tell the known mistakes apart
+            "a value is one of population @ axes": np.isin(results.round(6), turned),
+            "a value is turned twice": np.isin((results @ axes.T).round(6), turned),
+            "a value of result @ axes is one of population": np.isin(along, population),
+        }
+
+    rates = {"lam": array([0.9, 0.3, 0.6]), "mu": array([0.6, 0.3, 0.1])}
+    return _case("along_axes", {"population": population, "axes": axes} | rates, (3, 2), events)
+
+
+# fmt: off
+_TURNING = RandomExercise(
+    lambda x, axes, *rest: plain.migrate(x @ axes, *rest) @ axes.T,
+    [_turned_case(0.6, 0.8), _turned_case(-0.28, 0.96)],
+    {
+        "does not turn the offspring back": lambda x, axes, *rest: plain.migrate(x @ axes, *rest),
+        "turns back with axes, and not with axes.T":
+            lambda x, axes, *rest: plain.migrate(x @ axes, *rest) @ axes,
+        "does not turn the population before it migrates":
+            lambda x, axes, *rest: plain.migrate(x, *rest) @ axes.T,
+    },
+)
+# fmt: on
+
+
 def _step_events(steps: np.ndarray) -> Events:
     found = {"a step is negative": steps < 0}
     found |= {f"a step is longer than {r:g}": abs(steps) > r for r in (1, 0.2, 0.5, 2, 4)}
@@ -290,6 +325,7 @@ TRIALS = {
     "fast_migrate": _migration("fast_migrate"),
     "mutate": _MUTATION,
     "clear_duplicates": _CLEARING,
-    "exponential": _EXPONENTIAL,
+    "along_axes": _TURNING,
+    "exponential": _EXPONENTIAL,  # only notebooks up to version 0.6 have it
     "predicted_errors": _PREDICTION,
 }
