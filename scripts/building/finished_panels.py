@@ -17,6 +17,7 @@ FINISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "runs_end": ("fairness.runs_panel", {"runs": 50}),
     "table_end": ("settings.table_panel", {"m_max": 0.1}),
     "curves_end": ("settings.curves_panel", {"m_max": 0.1}),
+    "axes_end": ("variants.axes_panel", {"angle": 45}),
     "peak_end": ("why.peak_panel", {"peak": 0.025}),
     "units_end": ("why.units_panel", {"value": 0.2}),
     "m_max_end": ("why.m_max_panel", {"value": 0.1}),

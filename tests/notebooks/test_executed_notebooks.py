@@ -27,6 +27,7 @@ SLIPS = {
     "clear_duplicates": ("cleared[i, j]", "cleared[i]", "several places"),
     "rcbbo": ("parent_costs, 2)", "parent_costs, 0)", "no elites"),
     "exponential": (" * rng.choice([-1, 1], size)", "", "only positive"),
+    "along_axes": (" @ axes.T", "", "turn the offspring back"),
     "a12": (" / 2", " * 0", "as half"),
     "interaction": (" + f(x)", " - f(x)", "should give 0.5"),
     "paired_t": ("ddof=1", "", "ddof=1"),
