@@ -17,7 +17,7 @@ from ...experiments.published import published
 from .._drawing import progress_axes
 from ..panel import Panel, ladder
 from ..picture import picture
-from ..style import BLUE, GREY, INK, PALE, RED, colour, dots, line, log_scale, strip
+from ..style import BLUE, GREY, INK, PALE, RED, dots, line, log_scale, strip
 from . import levy
 
 _Cells = dict[tuple[str, str], np.ndarray]  # by function and contender
@@ -93,30 +93,29 @@ def errors_and_prediction(figure: Figure, errors: dict[str, tuple[np.ndarray, np
     return " ".join(said)
 
 
-@picture(4.2)
+@picture(5)
 def against_table2(figure: Figure, predicted: dict[tuple[str, str], float]) -> str:
-    """Each published mean error, joined to the predicted one."""
+    """The predicted mean errors against the published ones. A right one is on the diagonal."""
     ax = figure.subplots()
     paper = published("table2")
-    ratios = {}
-    functions = list(dict.fromkeys(f for f, _ in predicted))
     readable = paper["error"][paper["error"] > paper["rounding"]]  # a log axis has no 0
-    for offset, name in zip([-0.3, -0.1, 0.1, 0.3], TABLE2_ALGORITHMS, strict=True):
-        cells = [(f, name) for f in functions if (f, name) in readable]
-        x = [functions.index(f) + offset for f, _ in cells]
+    ends = np.array([1e-9, 1e4])
+    ax.plot(ends, ends, color=GREY, linewidth=1)
+    ax.fill_between(ends, ends / 2, ends * 2, color=PALE, alpha=0.5, label="within a factor of 2")
+    ratios = {}
+    for name in TABLE2_ALGORITHMS:
+        cells = [cell for cell in predicted if cell[1] == name and cell in readable]
         ours, theirs = np.array([predicted[cell] for cell in cells]), readable[cells].to_numpy()
-        ax.vlines(x, ours, theirs, color=colour(name), linewidth=1)
-        ax.plot(x, ours, "_", color=colour(name), ms=10, mew=2.2)
-        ax.plot(x, theirs, **dots(name), ms=5.5, mfc="white", mew=1.3, label=name)
+        ax.plot(theirs, ours, **dots(name), ms=6, mfc="none", mew=1.3, label=name)
         ratios[name] = theirs / ours
-    ax.plot([], [], "_", color=GREY, ms=12, mew=2.2, label="predicted")
-    for place in range(0, len(functions), 2):
-        ax.axvspan(place - 0.5, place + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
-    log_scale(ax)
-    ax.set_xticks(range(len(functions)), functions)
-    ax.set(ylabel="mean error", ylim=(5e-6, 2e3), xlim=(-0.5, len(functions) - 0.5))
-    ax.set_title("published (hollow marks), joined to predicted (bars)")
-    figure.legend(loc="outside lower center", ncols=5)
+        for (f, _), x, y in zip(cells, theirs, ours, strict=True):
+            # Name the failures, once for each group of marks that lie together.
+            if x > 4 * y and (name == "RCBBO-C" or (name == "BBO" and f != "f07")):
+                ax.text(x, y / 2, f, ha="center", va="top")
+    log_scale(ax, "xy")
+    ax.set(xlabel="published mean error", xlim=(1e-5, 2e3))
+    ax.set(ylabel="predicted mean error", ylim=(1e-9, 100))
+    ax.legend(loc="lower right")
     groups = {"BBO": ratios.pop("BBO"), "RCBBO": np.concatenate(list(ratios.values()))}
     return " ".join(
         f"{name}: {np.sum(np.abs(np.log2(own)) <= 1)} of {len(own)} entries within a factor of 2."
