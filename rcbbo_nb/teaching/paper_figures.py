@@ -27,8 +27,8 @@ _MARKERS: dict[str, Any] = {
 
 def _warn_if_reduced(figure: Figure, study: Study) -> None:
     """Only runs that must not pass for the paper's experiment carry a note."""
-    if study.reduced:
-        figure.suptitle(textwrap.fill(study._method, 95), size=9.5)
+    if study.reduced or study._extra_facts.notes:
+        figure.suptitle(textwrap.fill(study._method, 95), size=9.5, parse_math=False)
 
 
 @picture()
