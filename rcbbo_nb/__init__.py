@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ._racing import race
     from .experiments.runs import Runs, repeat
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 __all__ = [
     "ALGORITHMS", "BENCHMARKS", "Benchmark", "Runs", "benchmark", "minimize", "plain", "race",
     "repeat",

@@ -118,6 +118,7 @@ def report_variants(budget: int) -> None:
         "the authors' reading": (1.5, {"reading": "authors"}),
         "an own step": (1.3, {"mutation": student_t}),
         "an own curve": (2, {"rates": sinusoidal}),
+        "migrate=plain.migrate": (3, {"migrate": plain.migrate}),
     }
     # In turns, so that a slow spell of the machine falls on all alike.
     rounds = [
