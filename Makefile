@@ -6,7 +6,8 @@ ELSEWHERE := .venv/elsewhere
 NEWEST := .venv/newest
 # These depend on how Python compiles a function, which changes with each version.
 READS_BYTECODE := tests/teaching/test_checkers.py tests/teaching/test_parts.py tests/running/test_resume.py
-# A notebook's cells must stay together, in one process.
+# A notebook's cells must stay together, in one process. The processes fill the cores, so
+# `make test` gives BLAS one thread.
 CORES := -n auto --dist loadfile
 
 .PHONY: lab help test test-elsewhere lint notebooks html site test-site reproduce always
@@ -18,7 +19,7 @@ help:  ## this list
 	@sed -n 's/^\([a-z-]*\):.*## /make \1: /p' Makefile
 
 test: $(READY)  ## the tests, and every notebook against its stored outputs
-	$(BIN)/python -m pytest --nbval $(CORES) $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --nbval $(CORES) $(ARGS)
 
 # The newest libraries, as a new user gets them: from environment.yml if micromamba is there, and
 # otherwise from PyPI. Then Colab's ipywidgets, an older CPU and another maths library.
