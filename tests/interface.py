@@ -35,7 +35,10 @@ def classes_in(annotation, modules):
     for part in annotation.iterate(flat=True) if isinstance(annotation, griffe.Expr) else []:
         if re.fullmatch(r"rcbbo_nb[\w.]+", getattr(part, "canonical_path", "")):
             named = modules[part.canonical_path]
-            found |= {named.name: named} if named.is_class else classes_in(named.value, modules)
+            if named.is_class:
+                found[named.name] = named
+            elif named.is_attribute:
+                found |= classes_in(named.value, modules)
     return found
 
 
