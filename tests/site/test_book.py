@@ -99,7 +99,7 @@ def test_every_panel_starts_as_in_the_notebook_and_every_control_works(guest, pa
 def test_the_first_page_has_the_playgrounds_whole_grid_by_key_and_touch(guest):
     panel = guest.go("index.html").locator(".rcbbo-panel").first
     real = playground()
-    film = guest.page.locator('article img[src$=".gif"]')
+    film = guest.page.locator('article img[src$="hunt.png"]')
     assert film.bounding_box()["y"] < 500
     assert any(film.screenshot() != film.screenshot() for _ in range(20))
     panel.get_by_label("function", exact=True).select_option("f01 Sphere")

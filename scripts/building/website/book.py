@@ -17,7 +17,7 @@ from .panels import prerender
 
 _PANEL_CALL = re.compile(r"(_panel|playground)\(")
 _LINKED_FILES = ["LICENSE", "CITATION.cff", "docs/playground.gif", "rcbbo_nb/plain.py"]
-_LINKED_FILES += ["data/cec2005/LICENSE-optproblems.txt"]
+_LINKED_FILES += ["docs/figure1.png", "data/cec2005/LICENSE-optproblems.txt"]
 _SETTINGS = {
     "project": "rcbbo-nb",
     "html_title": "Real-coded BBO",

@@ -88,7 +88,7 @@ function addTools(picture) {
   picture.replaceWith(view);
   view.append(picture);
   view.after(tools);
-  tools.append(...(picture.src.endsWith(".gif") ? [pauseButton(picture)] : []), button);
+  tools.append(...(/(\.gif|hunt\.png)$/.test(picture.src) ? [pauseButton(picture)] : []), button);
 }
 
 function pauseButton(film) {
