@@ -344,7 +344,7 @@ def hunt() -> bytes:
     clear = 48  # a colour beyond the palette; unchanged pixels get it, which halves the file
     first.putpalette([*(palette.getpalette() or [])[: 3 * clear], 0, 0, 0])
     for frame_now, before in zip(rest, stills, strict=False):
-        frame_now.paste(clear, mask=Image.fromarray(np.equal(frame_now, before)))
+        frame_now.paste(clear, mask=Image.fromarray(np.array(frame_now) == np.array(before)))
         frame_now.putpalette(first.getpalette() or [])
     times = [900, *[400] * 7, *[160] * (len(rest) - 8), 1800]  # the gathering is quick
     options: Any = dict(duration=times, transparency=clear, blend=Blend.OP_OVER)

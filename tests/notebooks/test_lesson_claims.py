@@ -141,17 +141,16 @@ def test_05_the_papers_errors_on_the_sphere_have_the_order_of_the_densities():
     assert [f"{errors[name]:.2g}" for name in peaks] == ["0.0014", "0.0016", "0.0021", "0.89"]
 
 
-def test_06_only_mutation_and_clearing_create_values_and_only_clearing_makes_costs_stale():
-    for m_max in M_MAX:
-        states = list(islice(whole._states(m_max), 31))
-        for place, ((before, _), (after, costs)) in enumerate(pairwise(states)):
-            phase = place % 6 + 1
-            known = np.vstack([before, states[place - phase + 2][0]])  # with the parents
-            assert phase in (3, 6) or np.isin(after, known).all()
-            if phase == 4:
-                assert (costs == (after**2).sum(axis=1)).all()
-            if phase in (1, 4):
-                assert (np.diff(costs) >= 0).all()
+def test_06_only_mutation_and_clearing_create_values_and_sorting_uses_the_stored_costs():
+    states = list(islice(whole._states(), 31))
+    for place, ((before, _), (after, costs)) in enumerate(pairwise(states)):
+        phase = place % 6 + 1
+        known = np.vstack([before, states[place - phase + 2][0]])  # with the parents
+        assert phase in (3, 6) or np.isin(after, known).all()
+        if phase == 4:
+            assert (costs == (after**2).sum(axis=1)).all()
+        if phase in (1, 4):
+            assert (np.diff(costs) >= 0).all()
 
 
 def test_06_a_stale_cost_makes_a_poor_habitat_an_elite():

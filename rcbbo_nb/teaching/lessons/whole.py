@@ -14,7 +14,7 @@ from .._version_0_6 import phase_panel as phase_panel
 from .._version_0_6 import population_panel as population_panel
 from .._version_0_6 import race_panel as race_panel
 from .._version_0_6 import settings_map as settings_map
-from ..panel import Panel, ladder, m_max_slider, slider, stepper
+from ..panel import Panel, ladder, slider, stepper
 from ..style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, YELLOW, log_scale
 
 _PHASES = ("sort", "migrate", "mutate", "evaluate and sort", "restore elites", "clear duplicates")
@@ -27,12 +27,12 @@ def _sphere(points: np.ndarray) -> np.ndarray:
     return (points**2).sum(axis=1)
 
 
-def _states(m_max: float) -> Iterator[tuple[np.ndarray, Any]]:
+def _states() -> Iterator[tuple[np.ndarray, Any]]:
     """The population and its stored costs, at the start and after each phase of lesson 6's loop."""
     rng = np.random.default_rng(21)  # with this seed, every phase has something to show
     low, high = np.full(3, -9), np.full(3, 9)
     lam, mu = plain.rates(6)
-    m = plain.mutation_rates(lam, mu, m_max)
+    m = plain.mutation_rates(lam, mu, m_max=0.2)
     points, costs = _FIRST, _sphere(_FIRST)
     yield points, costs
     while True:
@@ -69,8 +69,8 @@ def _draw_rows(ax: Axes, points: np.ndarray, costs: Any, founders: np.ndarray) -
 def generation_panel() -> Panel:
     """Six habitats as rows of values, before and after each phase."""
 
-    def draw(left: Axes, right: Axes, phase: int, generation: int, m_max: float) -> str:
-        states = list(islice(_states(m_max), 6 * (generation - 1) + phase + 1))
+    def draw(left: Axes, right: Axes, phase: int, generation: int) -> str:
+        states = list(islice(_states(), 6 * (generation - 1) + phase + 1))
         (before, _), (after, _) = states[-2:]
         name = _PHASES[phase - 1]
         for ax, state, when in zip((left, right), states[-2:], ("before", "after"), strict=True):
@@ -85,7 +85,6 @@ def generation_panel() -> Panel:
     controls = {
         "phase": stepper("phase", len(_PHASES), 1, interval=2000, first=1),
         "generation": slider("generation", 1, 5, 1),
-        "m_max": m_max_slider(0.2),
     }
     return Panel(draw, controls)
 
