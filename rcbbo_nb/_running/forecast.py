@@ -46,8 +46,10 @@ def announce(
         work = f"{sum(missing):,} runs are left to compute, which will take {wait}"
         if len(ours) < len(jobs):  # a user's saved runs can be counted only after run 0
             work = f"{sum(missing):,} runs will take {wait}, or less if some are saved already"
+        # In a browser's Python, the stop button cannot interrupt a cell.
+        how = ", with Kernel ▸ Restart Kernel" if sys.platform == "emscripten" else ""
         print(
-            f"{work}. You can stop at any time: finished runs are saved.",
+            f"{work}. You can stop at any time{how}: finished runs are saved.",
             file=sys.stderr,  # beside the progress bar
             flush=True,
         )

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Locator, Page, sync_playwright
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 240_000  # only a failure waits so long
 _OPEN = "window.jupyterapp.shell.currentWidget"
 _SETTINGS = {
     "notebook-extension/tracker": '{"windowingMode": "none"}',  # keep cells that are out of view
@@ -59,6 +59,11 @@ class Lab:
     def run_through(self, cell: int) -> None:
         self.page.evaluate(f"cell => {{ {_OPEN}.content.activeCellIndex = cell + 1 }}", cell)
         self._command("notebook:run-all-above")
+
+    def start_through(self, cell: int) -> None:
+        """Like `run_through`, but return while the cells are still running."""
+        self.page.evaluate(f"cell => {{ {_OPEN}.content.activeCellIndex = cell + 1 }}", cell)
+        self.page.evaluate("() => { window.jupyterapp.commands.execute('notebook:run-all-above') }")
 
     def write(self, cell: int, source: str) -> None:
         script = f"([cell, text]) => {_OPEN}.model.cells.get(cell).sharedModel.setSource(text)"

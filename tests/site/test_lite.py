@@ -1,12 +1,15 @@
 """Python in the browser, from site/lite. `make test-site` builds it first."""
 
+import re
+
 import pytest
-from driving.lab_driver import Lab
+from driving.lab_driver import PATIENCE_MS, Lab
 from driving.site_driver import visit
 from notebook_files import PANEL_CALL, ROOT, numbered, read, tagged
 from playwright.sync_api import expect
 
 SITE = ROOT / "site"
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="module")
@@ -14,6 +17,14 @@ def guest():
     with visit(SITE) as guest:
         yield guest
         assert guest.outside == []
+
+
+def wait_until(page, condition):
+    for _ in range(PATIENCE_MS // 200):
+        if condition():
+            return
+        page.wait_for_timeout(200)
+    assert condition()
 
 
 def test_lesson_0_runs_slides_and_survives_a_reload(guest):
@@ -33,7 +44,7 @@ def test_lesson_0_runs_slides_and_survives_a_reload(guest):
 
     lab = guest.lesson(numbered(0).name)
     assert lab.printed(place).startswith("Correct")
-    expect(lab.page.locator(".jp-OutputArea img:visible")).to_have_count(4, timeout=30_000)
+    expect(lab.page.locator(".jp-OutputArea img:visible")).to_have_count(4)
     assert "widget" not in lab.page.locator(".jp-Notebook").inner_text()
 
 
@@ -88,27 +99,10 @@ race({"paper": "RCBBO-G", "mine": mine}, ["f16"], runs=3, max_nffes=500, workers
     assert "Warning" not in text
 
 
-RESTORE_TABS_LATE = """
-let app;
-Object.defineProperty(window, "jupyterapp", { get: () => app, set(value) {
-    const { shell } = (app = value), restore = shell.restoreLayout.bind(shell);
-    shell.restoreLayout = async (mode, restorer, ...rest) => {
-        const fetch = restorer.fetch.bind(restorer);
-        restorer.fetch = async () => {
-            const layout = await fetch();
-            while (location.search) await new Promise((resolve) => setTimeout(resolve, 100));
-            window.restoredLate = true;  // the address has been followed by now
-            return layout;
-        };
-        return restore(mode, restorer, ...rest);
-    };
-} });"""
-
-
 def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
     """It follows the test above, so lesson 6 is left unsaved, and is restored at first."""
     lab = guest.lesson(numbered(1).name)
-    expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
+    expect(lab.page.locator("#rcbbo-loading")).to_be_hidden()
     lab.write(2, "# my unsaved work")
     for following in map(numbered, [2, 3, 4]):
         lab.page.locator(".jp-NotebookPanel:visible p", has_text="Next:").get_by_role(
@@ -116,15 +110,12 @@ def test_going_from_lesson_to_lesson_keeps_one_python_and_all_work(guest):
         ).click()
         lab.wait_for(following.name)
     tabs = lab.page.locator("#jp-main-dock-panel .lm-TabBar-tab", has_text=".ipynb")
-    expect(tabs).to_have_count(1, timeout=60_000)
-    lab.page.wait_for_timeout(2000)
-    assert sum("pyodide-kernel" in worker.url for worker in lab.page.workers) == 1
+    expect(tabs).to_have_count(1)
+    wait_until(lab.page, lambda: sum("pyodide-kernel" in w.url for w in lab.page.workers) == 1)
 
-    lab.page.add_init_script(RESTORE_TABS_LATE)
     lab = guest.lesson(numbered(1).name)
-    expect(lab.page.locator("#rcbbo-loading")).to_be_hidden(timeout=60_000)
+    expect(lab.page.locator("#rcbbo-loading")).to_be_hidden()
     expect(lab.page.locator(".jp-NotebookPanel:visible")).to_contain_text("my unsaved work")
-    assert lab.page.evaluate("window.restoredLate")
     expect(tabs).to_have_count(1)
 
 
@@ -168,17 +159,102 @@ def test_a_lesson_that_is_being_saved_closes_with_no_error(guest):
     lab.page.evaluate(KEEP_SAVING)
     lab.page.locator(".jp-NotebookPanel p", has_text="Next:").get_by_role("link").click()
     lab.wait_for(numbered(3).name)
-    expect(lab.page.locator(".jp-NotebookPanel")).to_have_count(1, timeout=60_000)
+    expect(lab.page.locator(".jp-NotebookPanel")).to_have_count(1)
     assert lab.page.evaluate("window.saving") == [True, True]
     expect(lab.page.locator(".jp-Dialog")).to_have_count(0)
 
 
-def test_a_phone_has_room_for_the_notebook_and_a_failure_to_load_is_said(guest):
-    page = guest.page.context.browser.new_page(viewport={"width": 390, "height": 700})
-    page.route("**/static/pyodide/**", lambda route: route.abort())
-    page.goto(f"{guest.address}lite/lab/index.html?path={numbered(0).name}")
-    expect(page.locator("#rcbbo-loading")).to_contain_text("could not be downloaded")
-    page.wait_for_function("document.querySelector('.jp-Notebook')?.clientWidth > 280")
-    page.goto((SITE / "lite" / "lab" / "index.html").as_uri())
-    expect(page.locator("#rcbbo-loading")).to_contain_text("cannot start from a file")
-    page.close()
+LONG_STUDY = """from rcbbo_nb.experiments.study import run_study
+run_study("table2", "f01", runs=20, budget_scale=5, recompute=True)"""
+SAVED_RUNS = """import glob, numpy
+print(sum("history" in numpy.load(file) for file in glob.glob("rcbbo-output/runs/*/*/*.npz")))"""
+
+
+def run_cell(lab, source):
+    lab.write(1, source)
+    lab.run_through(1)
+    lab.wait_until_idle()
+    return lab.printed(1)
+
+
+def test_an_import_with_no_connection_says_so_and_works_once_it_is_back(guest):
+    """It goes on in lesson 3, whose Python has not yet needed pandas."""
+    lab = Lab(guest.page)
+    run_cell(lab, "pass")
+    guest.page.context.set_offline(True)
+    try:
+        run_cell(lab, "from rcbbo_nb import race")
+    finally:
+        guest.page.context.set_offline(False)
+    shown = guest.page.locator(".jp-CodeCell .jp-OutputArea").first
+    expect(shown).to_contain_text("connection")
+    assert len(shown.inner_text().strip().splitlines()) <= 3
+    assert run_cell(lab, "from rcbbo_nb import race\nprint(race.__name__)") == "race\n"
+
+
+def test_a_long_run_names_a_way_to_stop_that_works_and_keeps_the_runs(guest):
+    """It goes on in lesson 3."""
+    lab, page = Lab(guest.page), guest.page
+    lab.write(1, LONG_STUDY)
+    lab.start_through(1)
+    shown = page.locator(".jp-OutputArea").first
+    expect(shown).to_contain_text("Restart Kernel")
+    expect(shown).to_contain_text(re.compile(r" ([3-9]|\d\d)/80 "))  # the progress bar
+    page.get_by_role("menuitem", name="Kernel", exact=True).click()
+    page.get_by_role("menuitem", name="Restart Kernel…").click()
+    page.get_by_role("button", name="Confirm Kernel Restart").click()
+    lab.wait_until_idle()
+    lab.wait_for(numbered(3).name)
+    assert 2 <= int(run_cell(lab, SAVED_RUNS)) < 80
+
+
+@pytest.fixture
+def phone(guest):
+    """It cannot download Python, which saves the tests that time."""
+    browser = guest.page.context.browser
+    context = browser.new_context(viewport={"width": 390, "height": 700}, has_touch=True)
+    context.route("**/static/pyodide/**", lambda route: route.abort())
+    context.set_default_timeout(PATIENCE_MS)
+    page = context.new_page()
+    page.on("dialog", lambda dialog: dialog.accept())  # "Leave this page?"
+    yield page
+    context.close()
+
+
+def wait_for_room(phone, path):
+    phone.wait_for_function(
+        """name => {
+            const { context, content } = window.jupyterapp?.shell.currentWidget ?? {};
+            return context?.path === name && context.isReady && content.node.clientWidth > 280;
+        }""",
+        arg=path.name,
+    )
+
+
+def test_a_phone_keeps_the_lesson_that_was_chosen_and_back_leads_to_the_book(guest, phone):
+    phone.goto(f"{guest.address}index.html")
+    phone.get_by_role("link", name="Run this page").tap()
+    wait_for_room(phone, numbered(0))
+    assert "path=" not in phone.url  # or Jupyter could open that notebook again, at any time
+    phone.locator(".jp-NotebookPanel p", has_text="Next:").get_by_role("link").first.tap()
+    wait_for_room(phone, numbered(1))
+    phone.get_by_role("tab", name="File Browser").tap()
+    phone.locator(".jp-DirListing-item", has_text=numbered(2).name).dblclick()
+    wait_for_room(phone, numbered(2))
+    phone.go_back()
+    assert phone.url == f"{guest.address}index.html"
+
+
+def test_the_link_to_the_book_saves_the_work_and_a_failure_to_load_is_said(guest, phone):
+    phone.goto(f"{guest.address}lite/lab/index.html?path={numbered(0).name}")
+    expect(phone.locator("#rcbbo-loading")).to_contain_text("could not be downloaded")
+    wait_for_room(phone, numbered(0))
+    Lab(phone).write(0, "my last-second work")
+    expect(phone.get_by_role("menuitem", name="Kernel")).to_be_in_viewport(ratio=1)
+    phone.get_by_role("link", name="← Book").tap()
+    phone.wait_for_url(f"{guest.address}index.html")
+    phone.get_by_role("link", name="Run this page").tap()
+    expect(phone.locator(".jp-Notebook")).to_contain_text("my last-second work")
+
+    phone.goto((SITE / "lite" / "lab" / "index.html").as_uri())
+    expect(phone.locator("#rcbbo-loading")).to_contain_text("cannot start from a file")

@@ -9,14 +9,23 @@ import io
 import site
 import sys
 import zipfile
+from contextlib import suppress
 from typing import Any
 
 HELD_BACK: dict[str, str] = {}  # a module -> the file that has it; the builder fills this in
 
 
+class DownloadError(ConnectionError):
+    """It is no ImportError, which a library may hide, or blame on a broken installation."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [str(self)]  # IPython shows this in place of every import that led here
+
+
 def _fetch(file: str) -> bytes:
     import js
     import pyodide_js
+    from pyodide.ffi import JsException
 
     address = pyodide_js.lockfileBaseUrl + file
     if hasattr(js, "readFile"):  # under Node
@@ -24,9 +33,13 @@ def _fetch(file: str) -> bytes:
     request = js.XMLHttpRequest.new()
     request.open("GET", address, False)  # an import cannot wait in any other way
     request.responseType = "arraybuffer"
-    request.send()
+    with suppress(JsException):  # with no connection, the status stays 0
+        request.send()
     if request.status != 200:
-        raise ImportError(f"Cannot fetch {address}. Check the connection, and run this again.")
+        raise DownloadError(
+            f"This cell needs a library that could not be downloaded: {address}\n"
+            "Check the connection, and run the cell again."
+        )
     return bytes(request.response.to_py())
 
 

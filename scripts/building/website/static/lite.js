@@ -3,13 +3,18 @@ const note = document.getElementById("rcbbo-loading");
 const say = (text) => { note.textContent = text; note.hidden = false; };
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const isNotebook = (widget) => widget?.context?.path.endsWith(".ipynb") && widget.sessionContext;
-const WANTED = new URLSearchParams(location.search).get("path");
 const CUT_OFF = "Python could not be downloaded. Check the connection, and reload this page. Your saved work is safe.";
 
-// Jupyter restores the last visit's tabs while it opens the notebook that the address names. If the
-// tabs come second, they push that notebook out. So open it again once they are there.
+// The notebook that the address names is opened here, and Jupyter never sees its name. Jupyter would
+// add a step to the history, which traps Back. It may also open the notebook many seconds late, over
+// the one that the student has gone on to.
+const address = new URL(location);
+const WANTED = address.searchParams.get("path");
+address.searchParams.delete("path");
+history.replaceState(null, "", address);
+
 async function openWanted({ commands, restored, shell }) {
-  await restored;
+  await restored;  // or the last visit's tabs would push it out
   if (!WANTED) return shell.currentWidget;
   return commands.execute("docmanager:open", { path: WANTED }).catch(console.error);
 }
@@ -26,16 +31,33 @@ async function start() {
   while (!window.jupyterapp) await pause(100);
   const { shell } = window.jupyterapp;
   saveBeforeDownloading(window.jupyterapp);
-  if (innerWidth < 760) {  // the file list would leave the notebook no room, until it is asked for
-    const folding = setInterval(() => isNotebook(shell.currentWidget) && shell.collapseLeft(), 200);
-    addEventListener("pointerdown", () => clearInterval(folding), { capture: true });
-  }
   const first = await openWanted(window.jupyterapp);
+  linkToTheBook(shell);
+  makeRoom(shell, first);
   closeOldNotebooks(shell, first);
   if (await canDownload) {
     if (await hasStarted(first).catch(() => true)) note.hidden = true;
     else cutOff();
   }
+}
+
+function linkToTheBook(shell) {
+  const link = Object.assign(document.createElement("a"), { href: "../../index.html", textContent: "← Book" });
+  link.style = `order: -1; flex: none; align-self: center; padding: 0 8px;
+    font-size: var(--jp-ui-font-size1); color: var(--jp-content-link-color)`;
+  link.addEventListener("click", (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;  // a new tab or window
+    event.preventDefault();
+    saveAll(shell).finally(() => location.assign(link.href));  // if work is unsaved, Jupyter asks first
+  });
+  document.getElementById("jp-top-panel").append(link);
+}
+
+// In a narrow window the file list leaves a notebook no room, so opening a notebook folds the list.
+function makeRoom(shell, first) {
+  const fold = (current) => innerWidth < 760 && isNotebook(current) && shell.collapseLeft();
+  shell.currentChanged.connect(() => fold(shell.currentWidget));
+  fold(first);
 }
 
 // The status bar says "Idle" even when Python has failed to load, so ask Python itself.
@@ -63,13 +85,17 @@ function saveInTurn(context) {
   context.save = () => inTurn(context, save);
 }
 
+function saveAll(shell) {
+  const unsaved = [...shell.widgets("main")].filter(({ context }) => context?.model.dirty);
+  return Promise.all(unsaved.map(({ context }) => context.save()));
+}
+
 // Download takes the saved file, which may lack the student's last ten seconds of work.
 function saveBeforeDownloading({ commands, shell }) {
   const execute = commands.execute.bind(commands);
   commands.execute = (command, ...rest) => {
     if (!command.endsWith(":download")) return execute(command, ...rest);
-    const unsaved = [...shell.widgets("main")].filter(({ context }) => context?.model.dirty);
-    return Promise.all(unsaved.map(({ context }) => context.save())).then(() => execute(command, ...rest));
+    return saveAll(shell).then(() => execute(command, ...rest));
   };
 }
 
