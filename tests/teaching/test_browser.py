@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from rcbbo_nb.teaching.exercises._excerpts import statements, with_what_they_use
 
 # The control to move in a lesson's first panel, where that is not its first one.
-CONTROLS = {"04": "scale", "07": "zoom", "09": "q", "11": "migration", "13": "NP", "16": "peak"}
+CONTROLS = {"04": "scale", "07": "zoom", "09": "q", "11": "migration", "13": "NP"}
 pytestmark = pytest.mark.slow
 STILL = ".jp-OutputArea img:not(.widget-image):visible"
 
