@@ -16,6 +16,7 @@ from interface import breaking_changes, command_facts, notebook_facts, output_of
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
 from notebook_files import ROOT, printed, read, tagged
+from repeats import without_repeats
 
 from rcbbo_nb._cli import jupyter, main
 
@@ -224,15 +225,22 @@ print(BENCHMARKS, [(s.functions, claims(s).values) for s in map(run_study, ["tab
 NOTEBOOKS = [(version, n) for version, (_, count) in RELEASES.items() for n in range(count)]
 
 
-def program_of(path):
-    """All that the next test runs of a notebook."""
-    return [c.source for c in read(path).cells if c.cell_type == "code" or tagged(c, "solution")]
+def code_in(path):
+    return [cell.source for cell in read(path).cells if cell.cell_type == "code"]
 
 
-def run_in(kernel, notebook):
+def solutions_in(path):
+    """Each exercise's name, and its solution."""
+    texts = [cell.source for cell in read(path).cells if tagged(cell, "solution")]
+    found = [re.search(r"```python\n(def (\w+).*?)```", text, re.S) for text in texts]
+    return [(match[2], match[1]) for match in found]
+
+
+def run_in(kernel, sources):
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     client = NotebookClient(notebook, km=kernel, timeout=None, store_widget_state=False)
     try:
-        return client.execute()
+        return client.execute().cells
     finally:
         client.kc.stop_channels()
 
@@ -256,10 +264,10 @@ Job.run = remembering(Job.run)
 
 @pytest.fixture(scope="module")
 def kernel():
-    """One kernel for some sixty notebooks, since each new one would import for seconds."""
+    """One kernel for all the notebooks, since each new one would import for seconds."""
     manager = KernelManager()
     manager.start_kernel(env=os.environ | {"CPU_LIMIT": "1"})
-    run_in(manager, nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(REMEMBER_RUNS)]))
+    run_in(manager, [REMEMBER_RUNS])
     yield manager
     manager.shutdown_kernel(now=True)
 
@@ -269,22 +277,44 @@ def kernel():
 def test_a_released_notebook_runs_and_its_solutions_pass(version, number, releases, kernel):
     folders = [*releases.values(), ROOT][list(releases).index(version) :]
     path, *later = (next(folder.glob(f"notebooks/{number:02}_*.ipynb")) for folder in folders)
-    if program_of(path) in map(program_of, later):
+    cells, solved = code_in(path), solutions_in(path)
+    if (cells, solved) in [(code_in(other), solutions_in(other)) for other in later]:
         pytest.skip("a later version has the same code, and is run")
-    notebook = read(path)
-    solved = [
-        re.search(r"```python\n(def (\w+).*?)```", cell.source, re.S).groups()
-        for cell in notebook.cells
-        if tagged(cell, "solution")
-    ]
-    notebook.cells += [nbformat.v4.new_code_cell(f"{code}\ncheck({name})") for code, name in solved]
+    cells += [f"{solution}\ncheck({name})" for name, solution in solved]
+    if version != NEWEST:  # that one is run whole, in case cells depend on each other unseen
+        cells = without_repeats(cells, map(code_in, later), always=len(solved))
     afresh = f"import os\nos.chdir({os.getcwd()!r})\n%reset -f\n%reset -f in"
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(afresh))
-    cells = run_in(kernel, notebook).cells
-    for (_, name), cell in zip(solved, cells[len(cells) - len(solved) :], strict=True):
+    ran = run_in(kernel, [afresh, *cells])
+    for (name, _), cell in zip(solved, ran[len(ran) - len(solved) :], strict=True):
         # Version 0.1's best_reachable counted the worst habitat, which never gives.
         was_wrong = (version, name) == ("0.1.0", "best_reachable")
         assert printed(cell).startswith("Not yet" if was_wrong else "Correct")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_repeated"),
+    [
+        ("other = 1", "other = 2", True),
+        ("size = 5", "size = 6", False),
+        ("options = {}", "options = {1: 2}", False),
+        ("options.update(a=1)", "options.update(a=2)", False),
+        ("options['b'] = 1", "options['b'] = 2", False),
+        ("warm_up(rng)", "pass", False),
+        ("from here import race", "from there import race", False),
+        ("result.table()", "result.table(); other", False),  # no longer shown
+    ],
+)
+def test_only_a_true_repeat_is_left_out(old, new, is_repeated):
+    cells = [
+        "from here import race\nrng = make()\ndef f(): return size",
+        "size = 5\nother = 1\noptions = {}\noptions.update(a=1)\noptions['b'] = 1\nwarm_up(rng)",
+        "result = race(f, rng, **options)\nresult.table()",
+    ]
+    left = without_repeats(cells, [[cell.replace(old, new) for cell in cells]])
+    if is_repeated:
+        assert left == ["", old, ""]
+    else:
+        assert left == [cell.replace("other = 1\n", "") for cell in cells]
 
 
 @pytest.mark.parametrize("version", NEWEST_OR_SLOW)
