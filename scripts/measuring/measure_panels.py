@@ -19,7 +19,6 @@ CONTROLS = {
     "collapse_panel": ["NP"],
     "population_panel": ["m_max"],
     "phase_panel": ["m_max"],
-    "generation_panel": ["m_max"],
     "explorer_panel": ["zoom"],
     "tournament_panel": ["q"],
     "switches_panel": ["migration"],  # a menu, which cannot be dragged
