@@ -31,7 +31,7 @@ def checked(name: str, part: Any) -> Part | Points | None:
     if callable(part):
         keywords = {} if name == "init" else dict.fromkeys(_asked_for(part))
         if _checks.accepts(part, None, None, None, None, **keywords):
-            return part  # type: ignore[no-any-return]
+            return part
     elif name == "init":
         points = _checks.real_array(list(part) if isinstance(part, tuple) else part)
         if points is not None and points.size and points.ndim < 3 and np.isfinite(points).all():

@@ -162,7 +162,8 @@ class Biogeography(Algorithm):
                 "mutate called step, but BBO has none: its mutation='uniform' redraws a value. "
                 "Use RCBBO-G, or let your mutate ask for low and high, and redraw."
             )
-        return self.step_scale * mutation.draw_steps(self.mutation, rng, size, self.levy_alpha)
+        steps = mutation.draw_steps(self.mutation, rng, size, self.levy_alpha)
+        return np.asarray(self.step_scale * steps)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,19 +12,21 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from scipy.optimize import OptimizeResult
 
+from ..algorithms._curves import CURVES, settled_probabilities
 from ..algorithms.base import Generation, best_first
 from ..algorithms.box import reflect
 from ..algorithms.mutation import cauchy_steps, draw_steps, gaussian_steps, levy_steps
 from ..algorithms.names import ALGORITHMS, resolve
+from ..algorithms.rates import species_counts
 from ..algorithms.selection import replace_worst
 from ..benchmarks import Benchmark, benchmark
 from ..experiments.designs import TABLE2_ALGORITHMS
-from ._drawing import log_axis_with_zero
+from ._drawing import log_axis_with_zero, rank_axis
 from .landscape import draw_optimum, draw_population, film, survey_benchmark
 from .lessons._steps import draw_run, draw_tail
 from .panel import Panel, ladder, m_max_slider, menu, seed_slider, slider, stepper
 from .picture import picture
-from .style import BLUE, GREY, INK, PALE, RED, colour, line, log_scale
+from .style import BLUE, GREEN, GREY, INK, PALE, RED, colour, line, log_scale
 
 _PHASES = ("sort", "migrate", "mutate", "evaluate", "restore elites", "clear duplicates")
 _RACE_ERRORS = {
@@ -270,3 +272,33 @@ def sort_results(figure: Figure) -> str:
     ax.set_yticks([0, 1], list(sorts))
     ax.set(xlabel="final error", title="BBO on f03 Schwefel 1.2, 50 runs each", xlim=(0, None))
     return "Mean final error: " + ", ".join(f"{n} {mean:.0f}" for n, mean in means.items()) + "."
+
+
+def curves_panel() -> Panel:
+    """The three rates of each rank, as the straight lines bend into a curve."""
+    size = 50
+    shares = species_counts(size) / size
+    straight = np.array(CURVES["linear"](shares))
+
+    def draw(takes: Axes, gives: Axes, mutates: Axes, bend: float, curve: str) -> str:
+        bent = straight + bend * (np.array(CURVES[curve](shares)) - straight)
+        rank = [rank_axis(ax, size) for ax in (takes, gives, mutates)][-1]
+        for (lam, mu), colours in [(straight, [PALE] * 3), (bent, [BLUE, RED, GREEN])]:
+            p = settled_probabilities(lam, mu)
+            takes.plot(rank, lam, color=colours[0])
+            gives.plot(rank, 100 * mu / mu.sum(), color=colours[1])
+            mutates.plot(rank, 1 - p / p.max(), color=colours[2])
+        takes.set(title="who takes", ylabel="λ (grey: linear)", ylim=(-0.03, 1.03))
+        gives.set(title="who gives", ylabel="% of all copied values", ylim=(-0.2, 6.5))
+        mutates.set(title="who mutates", ylabel="m / m_max", ylim=(-0.03, 1.03))
+        return (
+            f"{lam.mean():.0%} of the variables immigrate. The better half supplies "
+            f"{mu[: size // 2].sum() / mu.sum():.1%} of the copied values. The average mutation "
+            f"rate is {1 - p.mean() / p.max():.0%} of m_max."
+        )
+
+    controls = {
+        "bend": slider("bend", 0, 1, 0, 0.05),
+        "curve": menu("curve", ["sinusoidal", "quadratic"]),
+    }
+    return Panel(draw, controls, columns=(1, 1, 1))

@@ -20,11 +20,11 @@ from rcbbo_nb.benchmarks._paper import IN_TABLE_3, numbered
 from rcbbo_nb.experiments._rank_tests import direction_of_change
 from rcbbo_nb.experiments.budgets import paper_budget
 from rcbbo_nb.experiments.claims import claims
-from rcbbo_nb.experiments.comparison import compare, extra_tests, tally, unpaired_mark
+from rcbbo_nb.experiments.comparison import compare, tally, unpaired_mark
 from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
 from rcbbo_nb.experiments.witnesses import against_figure
-from rcbbo_nb.teaching.lessons import why
+from rcbbo_nb.teaching.lessons import variants, why
 
 QUIET: Any = dict(runs=50, progress=False)
 OUTPUT = "rcbbo-output"
@@ -180,21 +180,19 @@ def lesson_14(seed: int) -> None:
 
 
 def lesson_15(seed: int) -> None:
-    names = "track course settings field student_t shrinking"
-    track, course, settings, field, student_t, shrinking = from_lesson(15, *names.split())
+    names = "track settings field shrinking off_centre on_the_sphere repairs"
+    track, settings, field, shrinking, off_centre, on_the_sphere, repairs = from_lesson(
+        15, *names.split(), turned_migration=variants.along_axes, migrate=plain.migrate
+    )
     size: Any = dict(max_nffes=10_000, workers=-1)
-    variants = {"paper": {}, "t": {"mutation": student_t}, "shrinking": shrinking}
-    variants |= {curve: {"rates": curve} for curve in ("quadratic", "sinusoidal")}
-    variants |= {f"blend {blend}": {"blend": blend} for blend in (0.1, 0.5)}
-    with_trap = {"f01, centred": benchmark("f01", 10)} | {f.name: f for f in track}
-    show("variants", variants, with_trap, seed, **size, **settings)
-    unused, options = from_lesson(15, "unused", "options")
-    options |= dict(runs=50, seed=seed, extra={"blend 0.1": {"blend": 0.1}}, output_dir=OUTPUT)
-    print(extra_tests(run_study("table2", unused, **options)).query("baseline == 'RCBBO-G'"))
-    show("today", field, course, seed, **size)
-    hybrids = {"DE/BBO": de_bbo, "its DE": {"algorithm": de_bbo, "hybrid": False}}
-    hybrids["RCBBO-G"] = settings
-    show("hybrids", hybrids, [track[0], *course], seed, pop_size=50, **size)
+    show("shrinking", {"paper": {}, "mine": {"mutate": shrinking}}, track, seed, **size, **settings)
+    rivals = field | {"DE/BBO": {"algorithm": de_bbo, "pop_size": 50}}
+    rivals["its DE"] = rivals["DE/BBO"] | {"hybrid": False}
+    functions = [off_centre("f09"), *(benchmark(name, 10) for name in ["f08", "F03", "F10"])]
+    show("today", rivals, functions, seed, **size)
+    authors: Any = dict(reading="authors", workers=-1)
+    show("gain", on_the_sphere, [off_centre("f01", 30)], seed, max_nffes=40_000, **authors)
+    show("loss", repairs, [off_centre("f09", 30), "f08"], seed, max_nffes=100_000, **authors)
 
 
 def lesson_16(seed: int) -> None:

@@ -62,6 +62,22 @@ assert all(limits(runs.x).max() <= 0 for runs in designs.runs.values())
 best_fit = optimize.least_squares(lambda p: cooling(p, x_data) - y_data, fitted.x)
 assert np.allclose(fitted.x, best_fit.x, rtol=0.02)
 """,
+    "15": """
+errors = study.errors()
+ratio = {f: errors[f, "principal axes"].mean() / errors[f, "RCBBO-G"].mean() for f in rows}
+assert max(100 * ratio["f01"], ratio["F03"], ratio["F07"]) < 1
+assert min(ratio["f08"], ratio["f09"]) > 10
+old, turned, snapped = (np.median(runs.errors) for runs in gain.runs.values())
+assert snapped / turned > old / snapped
+errors = {key: runs.errors for key, runs in loss.runs.items()}
+assert np.median(errors["f09", "fresh"]) < np.median(errors["f09", "RCBBO-G"])
+assert errors["f08", "fresh, redraws"].min() < 1 < 100 < errors["f08", "fresh"].min()
+assert list(steps.comparisons["outcome"][:2]) == ["win", "loss"]
+median = {key: np.median(runs.errors) for key, runs in today.runs.items()}
+assert median["F03", "CMA-ES"] < 1e-8
+assert median["F03", "DE 0.9"] < median["F03", "principal axes"] < median["F03", "RCBBO-G"]
+assert median["f09", "DE 0.1"] < median["f09", "RCBBO-G"]
+""",
     "16": """
 from rcbbo_nb.experiments.published import published
 paper = published("table2")["error"]
@@ -193,6 +209,21 @@ def test_changed_settings_are_used_and_get_no_verdict(number, first, tmp_path):
     assert cells["error"][0] == pytest.approx(direct.errors.mean())
 
 
+@pytest.mark.parametrize("number", [12, 13, 14])
+def test_np_is_pop_size_and_the_first_output_says_that_the_text_is_about_other_runs(number):
+    cells = read(numbered(number)).cells
+    last = next(i for i, cell in enumerate(cells) if "study = run_study" in cell.source)
+    for changes, notices in [({}, 0), (dict(NP=25, runs=1, functions="f18", workers=1), 1)]:
+        shown = []
+        names = {}
+        for cell in cells[1 : last + 1]:
+            exec(cell.source, names)
+            if tagged(cell, "parameters"):
+                names |= changes | {"display": shown.append}
+        assert names["study"].changes == ({"pop_size": 25} if changes else {})
+        assert len(shown) == notices
+
+
 @pytest.mark.slow
 def test_notebook_12_puts_a_slow_students_optimizer_into_a_small_row(tmp_path):
     source = Path(plain.__file__).read_text(encoding="utf-8")
@@ -202,7 +233,7 @@ def test_notebook_12_puts_a_slow_students_optimizer_into_a_small_row(tmp_path):
     [place] = [i for i, c in enumerate(notebook.cells) if "row_for_a_minute(" in c.source]
     del notebook.cells[place + 1 :]
     shown = execute(notebook, tmp_path).cells[-1].outputs[-1].data["text/html"]
-    assert re.search(r">yours<.*>f18 .*the paper.*“3\.009504", shown, re.S)
+    assert re.search(r"textbook.*>yours<.*>f18 .*the paper.*“3\.009504", shown, re.S)
 
 
 @pytest.mark.slow

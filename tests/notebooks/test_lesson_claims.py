@@ -273,3 +273,12 @@ def test_03_a_smaller_step_improves_more_often_and_gains_no_more():
 def test_08_twenty_runs_detect_the_gap_nine_times_in_ten():
     shown = reader("fairness.runs_panel")
     assert shown(runs=15)[-1] < 90 < shown(runs=20)[-1]
+
+
+def test_15_only_the_usual_migration_depends_on_the_valleys_angle():
+    shown = reader("variants.axes_panel")
+    parents, usual, turned = np.transpose([shown(angle=angle) for angle in range(0, 91, 5)])
+    assert np.ptp(parents) == np.ptp(turned) == 0
+    assert max(usual[0], usual[-1], turned[0]) < parents[0]
+    assert usual[3:-3].min() > parents[0]
+    assert usual[9] > 10 * turned[9]

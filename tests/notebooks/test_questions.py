@@ -1,4 +1,4 @@
-"""The numbers in the keys to the questions of lessons 1 to 7, worked out with the lessons' code."""
+"""The numbers in the keys to the questions, worked out with the lessons' code."""
 
 import re
 from types import SimpleNamespace
@@ -10,6 +10,7 @@ from scipy import optimize, stats
 
 from rcbbo_nb import benchmark, minimize, plain
 from rcbbo_nb.experiments.published import published
+from rcbbo_nb.experiments.study import run_study
 
 
 def numbers(text):
@@ -120,3 +121,9 @@ def test_7_separable_functions_and_a_copy_that_leaves_the_valley():
 
     assert cost(1, 1) == cost(-1, -1)
     assert_key_has("7.2", cost(1, 1), cost(1, -1))
+
+
+def test_the_keys_to_notebook_12():
+    errors = run_study("table2", "f18", reading="authors").errors()["f18", "BBO"]
+    assert_key_has("12.1", 3 + errors.mean(), errors.mean(), rel=1e-3)
+    assert_key_has("12.2", round(0.05 * 27 * 3))
