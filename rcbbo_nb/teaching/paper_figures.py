@@ -167,6 +167,6 @@ def published_curves(study: Study) -> Picture:
         _warn_if_reduced(figure, study)
         if inside.empty:
             return f"{study.label}."
-        return f"Of the {len(inside)} curves, the median has {inside.median():.0%} inside the band."
+        return f"{sum(inside == 1)} of the {len(inside)} curves are completely inside the band."
 
     return draw()

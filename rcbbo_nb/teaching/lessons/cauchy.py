@@ -90,4 +90,4 @@ def reflection(figure: Figure, low: float, high: float) -> str:
     ax.plot(x, once, "--", color=RED, label="reflected once")
     ax.set(xlabel="value after the step", ylabel="value after reflection")
     ax.legend(loc="upper right")
-    return f"One reflection spans {once.min():g} to {once.max():g}."
+    return f"After one reflection, the values lie between {once.min():g} and {once.max():g}."

@@ -68,7 +68,8 @@ def offers(figure: Figure, log: dict[str, np.ndarray], variable: int = 0) -> str
     log_scale(every, "xy")
     return (
         f"{np.sum(held[-1] == closest[-1])} of {held.shape[1]} variables end on their closest "
-        f"offer. The median variable ends {np.median(held[-1] / closest[-1]):.1f} times as far out."
+        f"offer. A typical one ends {np.median(held[-1] / closest[-1]):.1f} times as far from the "
+        "optimum as that offer."
     )
 
 
