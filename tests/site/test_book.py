@@ -61,7 +61,7 @@ def test_a_page_fits_a_phone_with_its_formulas_set_and_its_answers_folded(guest,
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     assert page.locator("mjx-merror, details[open], article img:not([alt])").count() == 0
     outputs = [o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", [])]
-    folded = sum("<details>" in text for text in [*(c.source for c in cells), *outputs])
+    folded = sum(text.count("<details>") for text in [*(c.source for c in cells), *outputs])
     assert page.locator("article details:not(.hide)").count() == folded
     assert not re.search(
         r"\$|```|find_spec|Run All|Keeps the text", page.locator("article").inner_text()
@@ -75,7 +75,7 @@ def test_a_page_fits_a_phone_with_its_formulas_set_and_its_answers_folded(guest,
 @pytest.mark.parametrize("path", WITH_PANELS, ids=lambda path: path.stem)
 def test_every_panel_starts_as_in_the_notebook_and_every_control_works(guest, path):
     stored = [
-        printed(c)
+        printed(c).strip()
         for c in read(path).cells
         if c.cell_type == "code" and PANEL_CALL.search(c.source)
     ]
