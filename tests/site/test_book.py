@@ -60,7 +60,8 @@ def test_a_page_fits_a_phone_with_its_formulas_set_and_its_answers_folded(guest,
     cells = read(path).cells
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     assert page.locator("mjx-merror, details[open], article img:not([alt])").count() == 0
-    outputs = [o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", [])]
+    bundles = [o.get("data", {}) for c in cells for o in c.get("outputs", [])]
+    outputs = [bundle.get("text/html") or bundle.get("text/markdown", "") for bundle in bundles]
     folded = sum(text.count("<details>") for text in [*(c.source for c in cells), *outputs])
     assert page.locator("article details:not(.hide)").count() == folded
     assert not re.search(
