@@ -163,7 +163,8 @@ def test_each_lessons_panels_fit_the_screen_and_respond(lab, path):
     lab.open(path.name)
     lab.run_all()
     control = CONTROLS.get(path.name[:2]) or lab.panels().first.locator("label").first.inner_text()
-    assert any(character.isdigit() for character in move(lab, control))
+    by = -1 if lab.is_at_upper_end(lab.panels().first, control) else 1
+    assert any(character.isdigit() for character in move(lab, control, by))
     room = lab.page.locator(".jp-WindowedPanel-outer").bounding_box()
     box = lab.panels().first.bounding_box()
     assert box["height"] < room["height"]
