@@ -1,4 +1,13 @@
-"""DE/BBO, by Gong, Cai and Ling (2010). docs/comparisons.md describes it, and has our results."""
+"""DE/BBO, by Gong, Cai and Ling (2010). docs/comparisons.md has our results.
+
+Each habitat has one offspring. There is no mutation, elitism or clearing.
+
+1. Pick three other habitats a, b and c. The mutant is a + F (b - c), with F uniform in [0.1, 1].
+2. A variable's new value is the mutant's with chance 0.9, and otherwise comes from migration. For
+   one random variable, it is always the mutant's.
+3. A variable takes its new value with chance lambda.
+4. A value outside the bounds is redrawn. The offspring replaces its parent only if it is better.
+"""
 
 from collections.abc import Callable
 
