@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from importlib import invalidate_caches
 from importlib.util import cache_from_source, find_spec
-from modulefinder import ModuleFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -95,21 +94,40 @@ def _from_file(address: str) -> Any:
 
 def _forget_helpers(path: Path) -> None:
     """Make Python read again the files beside `path` that it imports. They may have been edited."""
-    finder = ModuleFinder([str(path.parent)])  # it reads the imports, and runs nothing
-    finder.run_script(str(path))
     invalidate_caches()
-    for name, module in finder.modules.items():
-        file = vars(module)["__file__"]
-        if name == "__main__" or not is_users_file(file):
-            continue
-        if is_users_file(getattr(sys.modules.get(name), "__file__", None)):
-            del sys.modules[name]
-        # Python's compiled copy misses an edit that keeps the file's size, within one second.
-        with suppress(OSError):
-            Path(cache_from_source(file)).unlink()
-        spec = None if "." in name else find_spec(name)
-        if spec and Path(str(spec.origin)).resolve() != Path(file).resolve():
-            raise ValueError(
-                f"{path} imports {name}, but that name means {spec.origin} here, and not {file}. "
-                "Rename one of the two."
-            )
+    folder = path.parent.resolve()
+    seen = set(sys.stdlib_module_names)
+    waiting = [path]
+    while waiting:
+        for name in _imported_by(waiting.pop()) - seen:
+            seen.add(name)
+            files = [*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")]
+            if not files or not (spec := find_spec(name)):
+                continue
+            found = Path(spec.origin or next(iter(spec.submodule_search_locations or ""))).resolve()
+            if not is_users_file(str(found)):
+                continue
+            if found not in [folder / name, *(file.resolve() for file in files)]:
+                raise ValueError(
+                    f"{path} imports {name}, but that name means {found} here, and not "
+                    f"{files[0]}. Rename one of the two."
+                )
+            for loaded in [each for each in sys.modules if each.partition(".")[0] == name]:
+                del sys.modules[loaded]
+            for file in files:
+                # Python's compiled copy misses an edit that keeps the size, within one second.
+                with suppress(OSError):
+                    Path(cache_from_source(str(file))).unlink()
+            waiting += files
+
+
+def _imported_by(file: Path) -> set[str]:
+    """The top-level names that a file imports anywhere, even inside a function."""
+    names = []
+    with suppress(SyntaxError):  # running the file will report it, if the file is used at all
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                names.append(str(node.module))
+    return {name.partition(".")[0] for name in names}

@@ -177,6 +177,24 @@ def test_a_files_helper_is_read_as_it_is_now(idea_in, indent, workers):
         py_compile.compile("a/idea_helper.py")  # as an import does, unless that is switched off
 
 
+@pytest.mark.parametrize("has_init", [False, True])
+def test_a_helper_of_a_helper_in_a_subfolder_is_read_again(has_init, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("idea_tools").mkdir()
+    if has_init:
+        Path("idea_tools/__init__.py").touch()
+    Path("idea_tools/rates.py").write_text("from idea_value import X")
+    Path("idea.py").write_text("from idea_tools import rates\nmine = {'m_max': rates.X}")
+    try:
+        for value in (0.1, 0.2):
+            Path("idea_value.py").write_text(f"X = {value}")
+            study = run_study("table2", "f16", 1, extra="idea.py:mine", **QUIET)
+            assert study.cells[-1].algorithm.m_max == value
+    finally:
+        for name in ("idea_tools", "idea_tools.rates", "idea_value"):
+            sys.modules.pop(name, None)
+
+
 @pytest.mark.parametrize("indent", ["", "    "])
 def test_two_helpers_of_one_name_are_refused(idea_in, indent):
     extra = {"a": idea_in("a", 1, indent), "b": idea_in("b", 2, indent)}
@@ -240,7 +258,8 @@ def test_a_label_stays_text_in_every_output(label):
         ("table2", {"mine": "gone.py:f"}, "There is no file .*gone.py"),
         ("table2", {"mine": {"m_mx": 0.1}}, "(?s)no setting 'm_mx'.*extra column 'mine'"),
         ("table2", {"m_max": 0.1}, re.escape('{"fast": {"m_max": 0.01}}')),
-        ("table2", {"migrate": plain.migrate}, "{'migrate': migrate}"),
+        ("table2", {"migrate": plain.migrate}, "label: contender"),
+        ("table2", {"mine": plain.migrate}, "{'migrate': migrate}"),
         ("table2", {"mine": "my_rcbbo.py"}, "my_rcbbo.py:rcbbo"),
         ("table2", "my_rcbbo.py", "my_rcbbo.py:rcbbo"),
         ("table2", "{'mine': my_function}", "label: contender"),

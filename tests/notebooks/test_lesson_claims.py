@@ -6,13 +6,13 @@ These read the panels' own summaries, without painting the pictures.
 import re
 from functools import partial
 from itertools import islice, pairwise
-from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
 from building.draw_diagrams import four_densities
 from measuring.lesson_code import from_lesson
 from measuring.panel_list import PANELS
+from panel_reader import reader
 from scipy import stats
 from scipy.linalg import expm
 
@@ -27,19 +27,6 @@ pytestmark = pytest.mark.slow  # each sentence takes many runs to test
 QUIET = dict(workers=1, store=None, progress=False)
 SEEDS = range(1, 21)
 M_MAX = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1]
-
-
-def reader(name):
-    """A function from control values to the numbers in the summary. It keeps the last axes."""
-    panel = PANELS[name]()
-    start = {key: control.value for key, control in panel.controls.items()}
-
-    def numbers(**values):
-        numbers.axes = [MagicMock() for _ in panel._columns]
-        summary = panel._draw(*numbers.axes, **start | values).replace(",0", "0")
-        return np.array(re.findall(r"(?<![\w.])\d+\.?\d*(?:e[-+]\d+)?", summary), dtype=float)
-
-    return numbers
 
 
 def test_00_the_best_m_max_is_in_the_middle_and_a_small_population_leads_early():

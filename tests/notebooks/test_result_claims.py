@@ -2,13 +2,12 @@
 
 import re
 from dataclasses import replace
-from unittest.mock import MagicMock
 
 import numpy as np
 import pandas as pd
 import pytest
 from measuring.lesson_code import from_lesson
-from measuring.panel_list import PANELS
+from panel_reader import reader
 from scipy import stats
 
 from rcbbo_nb import benchmark, plain
@@ -22,19 +21,6 @@ from rcbbo_nb.experiments.witnesses import against_figure
 from rcbbo_nb.teaching.lessons import why
 
 pytestmark = pytest.mark.slow  # each sentence takes many runs to test
-
-
-def reader(name):
-    """A function from control values to the numbers in the summary. It keeps the last axes."""
-    panel = PANELS[name]()
-    start = {key: control.value for key, control in panel.controls.items()}
-
-    def numbers(**values):
-        numbers.axes = [MagicMock() for _ in panel._columns]
-        summary = panel._draw(*numbers.axes, **start | values).replace(",0", "0")
-        return np.array(re.findall(r"(?<![\w.])\d+\.?\d*(?:e[-+]\d+)?", summary), dtype=float)
-
-    return numbers
 
 
 def test_12_what_the_sliders_show():
