@@ -1,6 +1,5 @@
 """A method is what makes a run: one of our algorithms, or a user's optimizer function."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -21,7 +20,8 @@ class OwnOptimizer:
         if not _checks.accepts(self.function, None, None, None, None, **self.settings):
             form = ", ".join(["func", "bounds", "max_nffes", "rng", *self.settings])
             raise TypeError(f"The optimizer {self.name} must be a function of ({form}).")
-        if "population" in list(inspect.signature(self.function).parameters)[:1]:
+        code = getattr(self.function, "__code__", None)
+        if code and code.co_varnames[:1] == ("population",):
             raise TypeError(
                 f"{self.name} takes a population, so it is one part, and not a whole optimizer. "
                 f"Give it as a setting, such as {{'mine': {{'migrate': {self.name}}}}}."

@@ -71,7 +71,7 @@ old, turned, snapped = (np.median(runs.errors) for runs in gain.runs.values())
 assert snapped / turned > old / snapped
 errors = {key: runs.errors for key, runs in loss.runs.items()}
 assert np.median(errors["f09", "fresh"]) < np.median(errors["f09", "RCBBO-G"])
-assert errors["f08", "fresh, redraws"].min() < 1 < 100 < errors["f08", "fresh"].min()
+assert errors["f08", "fresh + redraws"].min() < 1 < 100 < errors["f08", "fresh"].min()
 assert list(steps.comparisons["outcome"][:2]) == ["win", "loss"]
 median = {key: np.median(runs.errors) for key, runs in today.runs.items()}
 assert median["F03", "CMA-ES"] < 1e-8
