@@ -5,12 +5,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from measuring.lesson_code import from_lesson
 from notebook_files import keys, questions
 from scipy import optimize, stats
 
 from rcbbo_nb import benchmark, minimize, plain
 from rcbbo_nb.experiments.published import published
 from rcbbo_nb.experiments.study import run_study
+from rcbbo_nb.teaching.lessons import why
 
 
 def numbers(text):
@@ -19,7 +21,7 @@ def numbers(text):
 
 
 def given(number):
-    return numbers(questions(int(number[0]))[number])
+    return numbers(questions(int(number.partition(".")[0]))[number])
 
 
 def assert_key_has(number, *values, rel=1e-9):
@@ -127,3 +129,54 @@ def test_the_keys_to_notebook_12():
     errors = run_study("table2", "f18", reading="authors").errors()["f18", "BBO"]
     assert_key_has("12.1", 3 + errors.mean(), errors.mean(), rel=1e-3)
     assert_key_has("12.2", round(0.05 * 27 * 3))
+
+
+def test_13_one_bad_run_and_offspring_with_no_mutation():
+    errors = given("13.1")[:5]
+    assert_key_has("13.1", np.mean(errors), np.median(errors), rel=0.01)
+
+    dimension, chance, count = given("13.2")
+    parents, rng = np.zeros((100_000, int(dimension))), np.random.default_rng(1)
+    offspring = plain.mutate(parents, np.full(len(parents), chance), plain.gaussian, rng)
+    assert_key_has("13.2", round(count * np.mean(~offspring.any(axis=1)), 1))
+
+
+def test_14_denser_offers_and_runs_in_a_local_minimum():
+    [least_errors] = from_lesson(14, "least_errors")
+    paper = published("table3").xs("RCBBO-EP", level="algorithm")
+    sphere, rng = benchmark("f01"), np.random.default_rng(1)
+    gap = least_errors(sphere, 10_000, rng).mean() / paper["error"]["f01"]
+    assert given("14.1") == [round(gap, -1)]
+    _, factor = numbers(keys()["14.1"])
+    denser = least_errors(sphere, 10_000, rng, m_max=factor * 0.005)  # as with smaller steps
+    assert denser.mean() == pytest.approx(paper["error"]["f01"], rel=0.15)
+
+    f21 = benchmark("f21")
+    local = f21([8, 8, 8, 8])
+    values = np.array([local] * 3 + [f21.optimum] * 47)
+    assert f"{values.mean():.5f}" == paper["printed"]["f21"]
+    assert given("14.2") == pytest.approx([values.mean(), f21.optimum, 50, local], abs=0.005)
+    assert keys()["14.2"].startswith("Three")
+    assert round(values.std(ddof=1), 2) == paper["std"]["f21"]
+    assert_key_has("14.2", paper["std"]["f21"])
+
+    assert_key_has("14.3", len(paper) - len(re.findall(r"f\d\d", questions(14)["14.3"])))
+
+
+def test_16_the_closest_offer_and_what_changes_the_error():
+    rng = np.random.default_rng(1)
+    density, distance = given("16.1")
+    closest = abs(rng.uniform(-0.5, 0.5, (100_000, int(density)))).min(axis=1)
+    assert_key_has("16.1", closest.mean(), np.mean(closest > distance), rel=0.05)
+
+    def error(density):
+        return why.predicted_errors(benchmark("f01"), density, 10_000, rng).mean()
+
+    now, budget, wanted = given("16.2")
+    needed = numbers(keys()["16.2"])[0]
+    assert error(budget) / error(needed) == pytest.approx(now / wanted, rel=0.03)
+
+    cauchy, gaussian, _ = given("16.3")
+    paper = published("table2")["error"]["f01"]
+    assert_key_has("16.3", error(cauchy) / error(gaussian), rel=0.02)
+    assert_key_has("16.3", round(paper["RCBBO-C"] / paper["RCBBO-G"], 2))

@@ -1,4 +1,4 @@
-"""What notebooks 12 to 14 and 16 and the replication page say, and the keys to their questions."""
+"""What notebooks 12 to 14 and 16 and the replication page say."""
 
 import re
 from dataclasses import replace
@@ -85,12 +85,6 @@ def test_13_bbo_leads_early_and_two_plots_would_match_any_algorithm():
     assert control.drop(index=["f18", "f21"], columns="BBO").max(axis=None) <= 0.3
 
 
-def test_13_the_key_to_question_2():
-    parents, rng = np.zeros((100_000, 10)), np.random.default_rng(1)
-    offspring = plain.mutate(parents, np.full(len(parents), 0.4), plain.gaussian, rng)
-    assert round(50 * np.mean(~offspring.any(axis=1)), 1) == 0.3
-
-
 def ideal_selector(f, runs, rng, m_max=0.005, pop_size=100):
     """The errors if every new value that is closer to the optimum is kept. It uses no formula."""
     low, high = f.bounds.T
@@ -128,22 +122,6 @@ def test_14_the_counts_of_wins():
             assert found["evidence"][row].startswith(f"{count} better")
             assert f"only {most}," in found["evidence"][row]
     assert re.findall(r"\d+", claims(shipped)["evidence"][5]) == ["10", "11", "2"]
-
-
-def test_14_the_keys_to_the_questions():
-    [least_errors] = from_lesson(14, "least_errors")
-    paper = published("table3").xs("RCBBO-EP", level="algorithm")
-    sphere, rng = benchmark("f01"), np.random.default_rng(1)
-    assert round(least_errors(sphere, 10_000, rng).mean() / paper["error"]["f01"], -1) == 60
-    denser = least_errors(sphere, 10_000, rng, m_max=8 * 0.005)  # as if the steps were 1/8
-    assert denser.mean() == pytest.approx(paper["error"]["f01"], rel=0.15)
-
-    f21 = benchmark("f21")
-    local = f21([8, 8, 8, 8])
-    assert (round(local, 2), round(f21.optimum, 2)) == (-5.10, -10.15)
-    values = np.array([local] * 3 + [f21.optimum] * 47)
-    assert f"{values.mean():.5f}" == paper["printed"]["f21"]
-    assert round(values.std(ddof=1), 2) == paper["std"]["f21"]
 
 
 def test_16_the_peak_decides_and_not_the_tails():
@@ -205,18 +183,3 @@ def test_16_the_size_of_equation_4s_effect(seed, percent):
     ranked, flat = stored["f01", "RCBBO-G"], stored["f01", "flat m"]
     assert round(100 * (np.median(ranked) / np.median(flat) - 1)) == percent
     assert round(stats.mannwhitneyu(ranked, flat).pvalue, 3) == (0.013 if seed == 2010 else 0.067)
-
-
-def test_16_the_keys_to_the_questions():
-    rng = np.random.default_rng(1)
-    closest = abs(rng.uniform(-5, 5, (10_000, 500))).min(axis=1)  # 50 offers in each unit
-    assert closest.mean() == pytest.approx(0.01, rel=0.03)
-    assert np.mean(closest > 0.02) == pytest.approx(0.135, abs=0.01)
-
-    def error(density):
-        return why.predicted_errors(benchmark("f01"), density, 10_000, rng).mean()
-
-    assert error(125) / error(10 * 125) == pytest.approx(100, rel=0.03)
-    assert error(0.32) / error(0.40) == pytest.approx(1.56, rel=0.03)
-    paper = published("table2")["error"]["f01"]
-    assert round(paper["RCBBO-C"] / paper["RCBBO-G"], 2) == 1.52
