@@ -39,8 +39,9 @@ def ratios(figure: Figure, study: Study) -> str:
     names = list(dict.fromkeys(cell.label for cell in study._papers_cells))
     finite = cells["ratio"][cells["ratio"].between(0, np.inf, inclusive="neither")]
     low, high = min([1 / 4, *finite]), max([4, *finite])
+    margin = (high / low) ** 0.06
     stride = 10 ** np.ceil(np.log10(high / low) / 3.5)  # at most four labels
-    ticks = [tick for tick in stride ** np.arange(-3.0, 4) if low <= tick <= high]
+    ticks = [tick for tick in stride ** np.arange(-3.0, 4) if low <= tick <= high * margin]
     ticks = ticks if len(ticks) > 1 else [1 / 4, 1, 4]
     kinds = cells["agreement"].map({"firm": "agrees", "weak": "inconclusive"})
     kinds = kinds.fillna("close or differs")
@@ -63,7 +64,6 @@ def ratios(figure: Figure, study: Study) -> str:
         log_scale(ax, "x")
         ax.set_xticks(ticks, size=8.5, labels=list(map(_tick_label, ticks)))
         ax.set_title(label(name).replace(" ", "\n"), size=10)
-        margin = (high / low) ** 0.06
         ax.set(xlim=(low / margin, high * margin), ylim=(len(functions) - 0.4, -0.6))
         ax.grid(axis="y", color="#f0f0f0")
         ax.set_axisbelow(True)

@@ -112,7 +112,7 @@ def against_table2(figure: Figure, predicted: dict[tuple[str, str], float]) -> s
         for (f, _), x, y in zip(cells, theirs, ours, strict=True):
             # Name the failures, once for each group of marks that lie together.
             if x > 4 * y and (name == "RCBBO-C" or (name == "BBO" and f != "f07")):
-                ax.text(x, y / 2, f, ha="center", va="top")
+                ax.text(x, y / 2.6, f, ha="center", va="top")
     log_scale(ax, "xy")
     ax.set(xlabel="published mean error", xlim=(1e-5, 2e3))
     ax.set(ylabel="predicted mean error", ylim=(1e-9, 100))
