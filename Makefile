@@ -30,16 +30,16 @@ ifneq ($(shell command -v micromamba),)
 	micromamba create --quiet --yes --prefix "$(CURDIR)/$(NEWEST)" --channel conda-forge python
 else
 	$(BIN)/uv venv --quiet --python "$$($(BIN)/python scripts/checking/newest_python.py)" $(ELSEWHERE)
-	$(BIN)/uv pip install --quiet --python $(ELSEWHERE) -e . pytest nbval hypothesis
+	$(BIN)/uv pip install --quiet --python $(ELSEWHERE) -e . pytest pytest-xdist nbval hypothesis
 	$(BIN)/uv venv --quiet --python $(ELSEWHERE)/bin/python $(NEWEST)
 endif
 	$(BIN)/uv pip install --quiet --python $(NEWEST) -e . pytest nbval hypothesis
 	CI= $(NEWEST)/bin/python -m pytest -p no:cacheprovider $(READS_BYTECODE)
 	$(ELSEWHERE)/bin/python -m pytest -p no:cacheprovider --nbval notebooks/00_start_here.ipynb notebooks/02_migration.ipynb
 	$(BIN)/uv pip install --quiet --python $(ELSEWHERE) --no-deps ipywidgets==7.7.1 ipython_genutils==0.2.0
-	PYTHONPATH="$(CURDIR)/scripts/checking/other_maths" OPENBLAS_CORETYPE=Nehalem \
+	PYTHONPATH="$(CURDIR)/scripts/checking/other_maths" OPENBLAS_CORETYPE=Nehalem OPENBLAS_NUM_THREADS=1 \
 	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
-	$(ELSEWHERE)/bin/python -m pytest -p no:cacheprovider --nbval notebooks tests/teaching/test_panels.py $(ARGS)
+	$(ELSEWHERE)/bin/python -m pytest -p no:cacheprovider --nbval $(CORES) notebooks tests/teaching/test_panels.py $(ARGS)
 
 lint: .venv/.dev  ## ruff and mypy
 	$(BIN)/ruff check .
